@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 import real_data
 from armfast import _core
 
+os.environ["COLUMNS"] = "120"  # Output wraps alike in every terminal.
 settings.register_profile(
     "armfast",
     derandomize=True,

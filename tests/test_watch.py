@@ -142,7 +142,7 @@ def test_a_damaged_state_is_refused_and_kept(log, saved, once):
         (saved.read_bytes(), "is malformed"),
         (good[:-1], "is cut short"),
         (good.replace(b"mail", b"nail"), "checksum is wrong"),
-        (b"", "is not a watch state that armfast saved. To start again"),
+        (b"text", "is not a watch state that armfast wrote"),
     ]:
         saved.write_bytes(data)
         status, _, err = once(log, "--state", saved)

@@ -1,11 +1,11 @@
 """``armfast convert``: any input as a context file."""
 
 import argparse
-import os
 import sys
 from typing import Any
 
 from armfast._cli.inputs import add_input_options, load_inputs
+from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._errors import InputError
 from armfast._text import counted, printable
 
@@ -24,6 +24,7 @@ def add_command(commands: Any) -> None:
         metavar="PATH",
         help="the file to write, as in host.armfast",
     )
+    add_force_option(parser)
     parser.set_defaults(run=run)
 
 
@@ -32,9 +33,7 @@ def run(args: argparse.Namespace) -> None:
     from armfast._read.context_file import write_context
 
     output = printable(args.output)
-    inputs = filter(os.path.exists, args.files)
-    if os.path.exists(args.output) and any(os.path.samefile(args.output, f) for f in inputs):
-        raise InputError(f"{output} is one of the inputs, and would be lost: choose another name")
+    check_replacing(args.output, "context file", args.files, force=args.force)
     if args.output == "-" or args.output.lower().endswith(_OTHER_FORMATS):
         raise InputError(f"convert writes a context file, not {output}: name it like host.armfast")
     context = load_inputs(args)

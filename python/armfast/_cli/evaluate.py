@@ -10,7 +10,7 @@ from typing import Any
 from armfast._attacks import label_column, naming_labels
 from armfast._cli.inputs import add_input_options, load_inputs
 from armfast._cli.options import _METHOD_FLAGS, add_limit_options
-from armfast._cli.output import refuse_overwriting_input
+from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
 from armfast._context import Context
 from armfast._errors import InputError
@@ -63,6 +63,7 @@ def add_command(commands: Any) -> None:
     add("--methods", "--method", **_list_of(str, "A,B"), help=f"default: {', '.join(METHODS)}")
     for flag, kind, value, text in _METHOD_FLAGS:
         add(flag, **_list_of(kind, value), help=text)
+    add_force_option(parser)
     add_limit_options(parser)
     parser.set_defaults(run=run)
 
@@ -109,8 +110,9 @@ def _check_outputs(args: argparse.Namespace, planned: list[dict[str, Any]]) -> N
         plot._chosen(args.pictures, planned)
     elif args.pictures or args.linear:
         raise InputError(f"--{'linear' if args.linear else 'pictures'} needs --plot FILE")
-    for path in filter(None, (args.output, args.plot)):
-        refuse_overwriting_input(path, [*args.files, args.attacks])
+    for path, kind in (args.output, "evaluation"), (args.plot, "picture"):
+        if path is not None:
+            check_replacing(path, kind, [*args.files, args.attacks], force=args.force)
 
 
 def _load(args: argparse.Namespace) -> Context:

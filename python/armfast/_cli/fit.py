@@ -8,7 +8,7 @@ from typing import Any
 from armfast._cli.fleet import add_scheduler_option, opened
 from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_method_options, method_options
-from armfast._cli.output import refuse_overwriting_input
+from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
 from armfast._model import fit
 from armfast._text import counted, printable
@@ -23,6 +23,7 @@ def add_command(commands: Any) -> None:
     )
     add_input_options(parser)
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")
+    add_force_option(parser)
     add_method_options(parser)
     add_scheduler_option(parser)
     parser.set_defaults(run=run)
@@ -31,7 +32,7 @@ def add_command(commands: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     """Read, fit and save."""
     options = method_options(args)
-    refuse_overwriting_input(args.output, args.files)
+    check_replacing(args.output, "model", args.files, force=args.force)
     with opened(args) as context, progress_line("mining") as progress:
         model = fit(context, **options, progress=progress)
         model.save(args.output)

@@ -6,6 +6,7 @@ import argparse
 import os
 
 from armfast._atomic import replacing
+from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
 from armfast._errors import InputError
 from armfast._options import whole_number
@@ -34,6 +35,7 @@ def add_output_options(parser: argparse.ArgumentParser, top: int = 10) -> None:
     group.add_argument(
         "--attacks", metavar="FILE", help="known attacks to mark in the report, or a kept column"
     )
+    add_force_option(parser)
 
 
 def check_output(args: argparse.Namespace) -> None:
@@ -46,20 +48,14 @@ def check_output(args: argparse.Namespace) -> None:
         if args.attacks != "-" and not getattr(args, "keep", None) and _is_path(args.attacks):
             os.stat(args.attacks)
     if args.output is not None:
-        others = filter(None, (args.attacks, getattr(args, "model", None)))
-        refuse_overwriting_input(args.output, [*getattr(args, "files", ()), *others])
+        inputs = [*getattr(args, "files", ()), args.attacks, getattr(args, "model", None)]
+        what = "report" if kind == "html" else "ranking"
+        check_replacing(args.output, what, inputs, force=args.force)
 
 
 def _is_path(name: str) -> bool:
     """Whether it reads as a file's name. A bare word may name a column, known only once read."""
     return bool(os.path.dirname(name) or os.path.splitext(name)[1])
-
-
-def refuse_overwriting_input(output: str, inputs: list[str] | tuple[str, ...]) -> None:
-    """An output must not replace one of the inputs."""
-    for path in inputs:
-        if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
-            raise InputError(f"{output} is also an input; choose another name for the output")
 
 
 def show(found: Result, args: argparse.Namespace, *, title: str | None = None) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 
 from armfast._cli.inputs import add_input_options, load_inputs
 from armfast._cli.options import add_method_options, method_options
-from armfast._cli.output import add_output_options, check_output, refuse_overwriting_input, show
+from armfast._cli.output import add_output_options, check_output, show
+from armfast._cli.overwriting import check_replacing
 from armfast._cli.terminal import progress_line
 from armfast._cli.verdicts import VerdictFile
 from armfast._errors import InputError
@@ -45,7 +46,9 @@ def run(args: argparse.Namespace) -> None:
     """Resume, ask until the analyst stops, and show the final ranking."""
     options = method_options(args)
     check_output(args)
-    saved = VerdictFile(_verdict_path(args))
+    path = _verdict_path(args)
+    resumed = check_replacing(path, "verdict file", args.files, force=args.force)
+    saved = VerdictFile(path, resumed=resumed)
     with progress_line("reading") as progress:
         context = load_inputs(args)
         earlier = saved.verdicts(context)
@@ -64,7 +67,6 @@ def _verdict_path(args: argparse.Namespace) -> str:
         raise InputError("review takes its answers from standard input, so the data must be a file")
     name = os.path.basename(os.path.abspath(args.files[0]))
     path: str = args.verdicts or f"{name}.verdicts.json"
-    refuse_overwriting_input(path, args.files)
     if args.output is not None and os.path.realpath(args.output) == os.path.realpath(path):
         raise InputError(f"{path} holds the verdicts; choose another name for the output")
     return path

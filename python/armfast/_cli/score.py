@@ -9,7 +9,7 @@ from typing import Any
 from armfast._cli.fleet import add_scheduler_option, opened, show
 from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_limit_options
-from armfast._cli.output import add_output_options, check_output, refuse_overwriting_input
+from armfast._cli.output import add_output_options, check_output
 from armfast._cli.terminal import progress_line
 from armfast._model import load_model
 
@@ -32,8 +32,6 @@ def add_command(commands: Any) -> None:
 def run(args: argparse.Namespace) -> None:
     """Read, score and show."""
     check_output(args)
-    if args.output is not None:
-        refuse_overwriting_input(args.output, [args.model])
     model = load_model(args.model)
     with opened(args, known_categorical=model._vocabulary.categorical) as context:
         # The notes above the table say the same.

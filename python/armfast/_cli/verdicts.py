@@ -21,8 +21,8 @@ ELSEWHERE = "name another file with --verdicts"
 class VerdictFile:
     """Verdicts by id, each with a digest that tells its row from a namesake in other data."""
 
-    def __init__(self, path: str) -> None:
-        """Read the file if it exists, and make sure that it can be written."""
+    def __init__(self, path: str, *, resumed: bool) -> None:
+        """Read the file if the review is ``resumed``, and make sure that it can be written."""
         self.path = path
         self._folder = os.path.dirname(os.path.realpath(path))
         if not (os.path.isdir(self._folder) and os.access(self._folder, os.W_OK)):
@@ -32,7 +32,7 @@ class VerdictFile:
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"{path} is not a regular file; {ELSEWHERE}")
         self._content = self._read()
-        self._entries = self._parse(self._content) if self._content else []
+        self._entries = self._parse(self._content) if resumed else []
         self._digests: dict[int, str] = {}
 
     def verdicts(self, context: Context) -> list[tuple[int, bool]]:

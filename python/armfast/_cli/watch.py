@@ -15,6 +15,7 @@ from typing import Any
 from armfast import _container
 from armfast._cli.inputs import view_names
 from armfast._cli.options import add_method_options, method_options
+from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import say
 from armfast._errors import InputError
 from armfast._methods.table import choose
@@ -85,6 +86,7 @@ def add_command(commands: Any) -> None:
         help=f"flagged, and in the top 1/N of the window (default but for auto: {DEFAULT_ONE_IN})",
     )
     add("--min-score", type=float, metavar="SCORE", help="at least this score")
+    add_force_option(parser)
     add_method_options(parser)
     parser.set_defaults(run=run)
 
@@ -93,15 +95,15 @@ def run(args: argparse.Namespace) -> None:
     """Watch until the input ends or a signal comes."""
     plan, printer = _plan(args), _Printer(as_json if args.json else as_text)
     _check_streams(args)
-    _check_paths(args)
+    resumed = _check_paths(args)
     with contextlib.ExitStack() as stack:
         stopped = stack.enter_context(_stop_signals())
-        watcher, position, resumed = Watcher(plan, printer), None, False
+        watcher, position = Watcher(plan, printer), None
         if args.state is not None:
             # The state holds command lines, which can hold passwords.
             stack.callback(os.umask, os.umask(0o077))
             stack.enter_context(state.locked(args.state))
-            if resumed := os.path.exists(args.state):
+            if resumed:
                 position = state.restore(args.state, args.file, watcher)
         source: Pipe | GrowingFile
         if is_pipe(args.file):
@@ -194,7 +196,9 @@ def _check_streams(args: argparse.Namespace) -> None:
         raise InputError("standard input is closed; pipe a log in, or name its file")
 
 
-def _check_paths(args: argparse.Namespace) -> None:
+def _check_paths(args: argparse.Namespace) -> bool:
+    """Returns whether there is a state to resume."""
+    resumed = False
     if not args.file:
         raise InputError("the name of the log is empty")
     if is_packed(args.file):
@@ -202,13 +206,13 @@ def _check_paths(args: argparse.Namespace) -> None:
     if args.state is not None:
         if os.path.realpath(args.state) == os.path.realpath(args.file):
             raise InputError(f"{args.state} is the log; choose another name for the state")
-        if not os.path.isdir(os.path.dirname(args.state) or "."):
-            raise InputError(f"cannot write {args.state}: its folder does not exist")
         if not args.state or (os.path.exists(args.state) and not os.path.isfile(args.state)):
             raise InputError(f"state={args.state!r} is not a regular file")
+        resumed = check_replacing(args.state, "watch state", [args.file], force=args.force)
     # After a rotation the log can be missing for a while, with the rest of it under another name.
-    if args.once and args.file != "-" and not (args.state and os.path.exists(args.state)):
+    if args.once and args.file != "-" and not resumed:
         os.stat(args.file)
+    return resumed
 
 
 @contextlib.contextmanager
