@@ -16,12 +16,13 @@ demo: .venv/with-core
 	$(BIN)/armfast demo
 
 test: .venv/with-test
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/with-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	@$(BIN)/clang-format --dry-run -Werror $(CPP)
 
 format: .venv/with-lint

@@ -21,6 +21,7 @@ from distributed import Client
 
 import armfast
 from armfast._cli.fleet import local_cluster
+from armfast._contexts.context import distinct_rows
 from armfast._fleet.logs import read_logs
 from results import DOCS, duration, machine
 
@@ -106,7 +107,7 @@ def measure(title, read):
     if (peak := max(peaks.values())) >= MOST_MEGABYTES:
         sys.exit(f"{title}: a worker took {peak:,.0f} MB, and must stay under {MOST_MEGABYTES:,}")
     growth = (sum(peaks.values()) - sum(idle.values())) * 1e6
-    sizes = found.context.shape[0], len(found.context._table)
+    sizes = found.context.shape[0], len(distinct_rows(found.context))
     return Figures(title, *sizes, seconds, list(peaks.values()), growth)
 
 

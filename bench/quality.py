@@ -17,7 +17,8 @@ from sklearn.ensemble import IsolationForest
 
 import armfast
 import real_data
-from armfast._atomic import replacing
+from armfast._basics.atomic import replacing
+from armfast._contexts.context import merged
 
 DATA = real_data.FOLDER / "data"
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -69,10 +70,10 @@ def detector(**options):
 
 def isolation_forest(context):
     matrix = context.to_scipy().astype(np.float32)
-    distinct = np.unique(context._row_of, return_index=True)[1]
+    distinct = np.unique(merged(context).row_of, return_index=True)[1]
     for seed in range(FOREST_SEEDS):
         forest = IsolationForest(random_state=seed).fit(matrix)
-        yield -forest.score_samples(matrix[distinct])[context._row_of]
+        yield -forest.score_samples(matrix[distinct])[merged(context).row_of]
 
 
 def ecod(context):

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import armfast
 import real_data
-from armfast._methods.table import METHODS
-from armfast._options import DEFAULT_BUDGET
+from armfast._basics.options import DEFAULT_BUDGET
+from armfast._methods.choice import METHODS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 TITLES = {

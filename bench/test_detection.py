@@ -11,6 +11,7 @@ from sklearn.ensemble import IsolationForest
 import armfast
 import real_data
 from armfast import _core
+from armfast._contexts.context import distinct_rows
 from memory import peak_megabytes
 
 GROUP = "Detection"
@@ -85,7 +86,7 @@ def no_repeats():
     for j in range(20, 24):
         columns[j] &= columns[j - 20]
     matrix = np.ascontiguousarray(np.transpose(columns))
-    assert len(armfast.Context(matrix)._table) == len(matrix)
+    assert len(distinct_rows(armfast.Context(matrix))) == len(matrix)
     return matrix
 
 

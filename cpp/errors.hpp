@@ -1,4 +1,4 @@
-// The failures that the core reports. Each has a Python twin in armfast/_errors.py.
+// The failures that the core reports. Each has a Python twin in _basics/errors.py.
 #pragma once
 
 #include <stdexcept>

@@ -9,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import armfast
-from armfast._synthetic import synthetic_host
+from armfast._cli.synthetic import synthetic_host
 
 context, planted = synthetic_host()
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from armfast._contexts.context import distinct_rows, merged
 from log_samples import SYSMON_SESSION, event, flat, guid, json_lines, syscall
 
 
@@ -86,6 +87,8 @@ def assert_same(found, expected):
         assert getattr(ours, name) == getattr(theirs, name)
     assert (list(ours.ids), list(ours.features)) == (list(theirs.ids), list(theirs.features))
     for name in "indptr", "indices", "weights":
-        assert np.array_equal(getattr(ours._table, name), getattr(theirs._table, name))
-    assert np.array_equal(ours._row_of, theirs._row_of)
+        assert np.array_equal(
+            getattr(distinct_rows(ours), name), getattr(distinct_rows(theirs), name)
+        )
+    assert np.array_equal(merged(ours).row_of, merged(theirs).row_of)
     assert np.array_equal(ours.parents, theirs.parents)

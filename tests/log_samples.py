@@ -7,8 +7,8 @@ import zlib
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from armfast._read.logs import log_format, read_logs
-from armfast._read.source import sources
+from armfast._read.files.source import sources
+from armfast._read.logs.whole import log_format, read_logs
 
 CHANNEL = "Microsoft-Windows-Sysmon/Operational"
 PROVIDER = "Microsoft-Windows-Sysmon"

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 import armfast
-from armfast import Context
+from armfast._contexts.context import from_rows
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 # Text that ends an element, opens a comment, turns the line around, or is no valid Unicode.
@@ -18,7 +18,7 @@ def log(rows, parents=None, ids=None, notes=(), **details):
     """A context as the log readers make it, from one list of feature names a process."""
     columns = {}
     indices = [columns.setdefault(name, len(columns)) for row in rows for name in row]
-    return Context._from_rows(
+    return from_rows(
         np.cumsum([0, *map(len, rows)]),
         np.array(indices, np.int64),
         features=list(columns),

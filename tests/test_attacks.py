@@ -10,7 +10,7 @@ import pytest
 import armfast
 import real_data
 from armfast import Context, InputError
-from armfast._attacks import attack_labels
+from armfast._labels.attacks import attack_labels
 
 IDS = ["p1", "p2", "p3", "p4"]
 NAMED = Context(np.eye(4), ids=IDS)

@@ -11,18 +11,20 @@ import armfast
 import real_data
 import reference_auto
 from armfast import Context, InputError, Rule
+from armfast._basics.options import Options
 from armfast._cli.main import main
-from armfast._detect import score
+from armfast._cli.synthetic import synthetic_host
+from armfast._contexts.context import distinct_rows
 from armfast._methods import auto
 from armfast._methods.scorer import State
-from armfast._options import Options
-from armfast._synthetic import synthetic_host
+from armfast._models.detect import score
+from armfast._results.result import findings_of
 from contexts import WORKED_EXAMPLE, baskets, matrices
 
 
 def scored(training, rows):
     """The rows, scored by what the training rows taught."""
-    return score(Context(rows), auto.fit(Context(training)._table, Options()), Options())
+    return score(Context(rows), auto.fit(distinct_rows(Context(training)), Options()), Options())
 
 
 def log(matrix, parents, **names):
@@ -86,7 +88,7 @@ def test_scores_equal_the_reference_where_limits_cut(matrix, instruction_set):
 def test_rules_are_sought_among_the_commonest_features_only():
     matrix = habitual(3, 150, 6000)
     found = armfast.detect(matrix)
-    assert (found._scorer.state.arrays["counts"] > 5).sum() > reference_auto.RULED
+    assert (findings_of(found).scorer.state.arrays["counts"] > 5).sum() > reference_auto.RULED
     expected = reference_auto.scores(matrix, matrix[:10])
     np.testing.assert_allclose(found.scores[:10], expected, rtol=1e-12)
 
@@ -208,7 +210,7 @@ def test_a_result_pickles():
 
 
 def test_a_damaged_state_is_refused():
-    values, arrays = armfast.detect(habitual(7, 300, 20))._scorer.state
+    values, arrays = findings_of(armfast.detect(habitual(7, 300, 20))).scorer.state
     states = [State({"n_rows": bad}, arrays) for bad in (None, 0, 3, 1.5, "9", 2**70)]
     for name, array in arrays.items():
         states.append(State(values, {k: v for k, v in arrays.items() if k != name}))

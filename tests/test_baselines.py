@@ -8,14 +8,15 @@ from hypothesis import strategies as st
 import armfast
 import reference_baselines as reference
 from armfast import _core
-from armfast._methods.table import choose
-from armfast._options import Options
+from armfast._basics.options import Options
+from armfast._contexts.context import distinct_rows
+from armfast._methods.choice import choose
 from contexts import baskets, letters, matrices
 
 
 def fitted(matrix, method, **options):
     chosen, entry = choose(Options(method=method, **options))
-    return entry.fit(armfast.Context(matrix)._table, chosen)
+    return entry.fit(distinct_rows(armfast.Context(matrix)), chosen)
 
 
 def scores(scorer, matrix):
@@ -91,7 +92,7 @@ def test_oc3_equals_textbook_krimp_on_many_sparse_rows(seed):
 
 @given(matrices(most_columns=10), st.integers(0, 30))
 def test_krimp_raises_the_cut_just_until_the_candidates_fit(matrix, most):
-    table, rows = armfast.Context(matrix)._table, reference.as_sets(matrix)
+    table, rows = distinct_rows(armfast.Context(matrix)), reference.as_sets(matrix)
     _, candidates, cut = _core.krimp(table, 2, most, _core.Settings())
     assert candidates == len(reference.closed(rows, cut)) <= most
     assert cut == 2 or len(reference.closed(rows, cut - 1)) > most

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 
 import armfast
 from armfast import _core
+from armfast._basics.options import Options
+from armfast._contexts.context import distinct_rows
+from armfast._methods.choice import METHODS
 from armfast._methods.scorer import State
-from armfast._methods.table import METHODS
-from armfast._options import Options
 from contexts import WORKED_EXAMPLE, baskets, matrices
 from test_baselines import fitted, scores, with_new_rows
 
@@ -119,4 +120,4 @@ def test_long_work_can_be_interrupted(method):
     context = armfast.Context(np.random.default_rng(0).random((3000, 1500)) < 0.7)
     endless = {"comprex": {}, "oc3": {"min_count": 2}}.get(method, {"max_len": 9})
     with pytest.raises(KeyboardInterrupt):
-        METHODS[method].fit(context._table, Options(progress=interrupt, **endless))
+        METHODS[method].fit(distinct_rows(context), Options(progress=interrupt, **endless))

@@ -10,8 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from armfast import Context, InputError, _container, load
+from armfast import InputError, load
+from armfast._basics import container
 from armfast._cli import convert
+from armfast._contexts.context import from_rows
 from armfast._read.context_file import write_context
 from tables import itemsets, read
 
@@ -19,7 +21,7 @@ SAVED = Path(__file__).parent / "saved" / "context-1.armfast"
 
 
 def example():
-    return Context._from_rows(
+    return from_rows(
         [0, 2, 2, 3],
         [0, 2, 1],
         ids=["1", 1, ("host", uuid.UUID(int=7))],
@@ -62,7 +64,7 @@ def test_every_truncation_and_every_changed_byte_is_refused():
     ("kind", "version", "message"), [("context", 2, "Upgrade"), ("model", 1, "a saved model")]
 )
 def test_other_kinds_and_newer_versions(tmp_path, kind, version, message):
-    _container.write(tmp_path / "file", kind, version, {}, {})
+    container.write(tmp_path / "file", kind, version, {}, {})
     with pytest.raises(InputError, match=message):
         load(tmp_path / "file")
 
@@ -86,9 +88,9 @@ def test_other_kinds_and_newer_versions(tmp_path, kind, version, message):
     ids=str,
 )
 def test_a_right_checksum_is_not_trusted(tmp_path, change):
-    _, header, arrays = _container.read(SAVED, "context", 1)
+    _, header, arrays = container.read(SAVED, "context", 1)
     (arrays if set(change) <= set(arrays) else header).update(change)
-    _container.write(tmp_path / "file", "context", 1, header, arrays)
+    container.write(tmp_path / "file", "context", 1, header, arrays)
     with pytest.raises(InputError, match="malformed"):
         load(tmp_path / "file")
 
@@ -99,9 +101,9 @@ def test_a_right_checksum_is_not_trusted(tmp_path, change):
 def test_forged_arrays(array):
     entry = {"name": "a", "dtype": "<i8", "shape": [0]} | array
     text = json.dumps({"kind": "x", "version": 1, "header": {}, "arrays": [entry]}).encode()
-    body = struct.pack("<8sQQ", _container.MAGIC, 56 + len(text), len(text)) + text
+    body = struct.pack("<8sQQ", container.MAGIC, 56 + len(text), len(text)) + text
     with pytest.raises(InputError, match="malformed"):
-        _container.parse(body + hashlib.sha256(body).digest(), "file", "x", 1)
+        container.parse(body + hashlib.sha256(body).digest(), "file", "x", 1)
 
 
 def test_arrays_of_any_layout(tmp_path):
@@ -112,8 +114,8 @@ def test_arrays_of_any_layout(tmp_path):
         "empty": np.zeros((0, 3)),
         "scalar": np.array(5),
     }
-    _container.write(tmp_path / "file", "x", 1, {"a": [1]}, arrays)
-    version, header, found = _container.read(tmp_path / "file", "x", 3)
+    container.write(tmp_path / "file", "x", 1, {"a": [1]}, arrays)
+    version, header, found = container.read(tmp_path / "file", "x", 3)
     assert (version, header) == (1, {"a": [1]})
     assert all(np.array_equal(found[name], array) for name, array in arrays.items())
 

@@ -18,7 +18,9 @@ PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 def test_docstring_examples():
     names = [m.name for m in pkgutil.walk_packages(armfast.__path__, "armfast.")]
     modules = [importlib.import_module(name) for name in names if not name.endswith("__main__")]
-    outcomes = [doctest.testmod(module) for module in modules]
+    # The public classes give "armfast" as their module, and are found there.
+    vars(armfast).update({name: getattr(armfast, name) for name in armfast.__all__})
+    outcomes = [doctest.testmod(module) for module in (armfast, *modules)]
     assert sum(outcome.failed for outcome in outcomes) == 0
     assert sum(outcome.attempted for outcome in outcomes) > 20
 

@@ -12,8 +12,8 @@ from sklearn import metrics
 import armfast
 from armfast import Context, InputError, evaluate
 from armfast._cli import main
-from armfast._methods.table import METHODS
-from armfast._show.runs import ranks_text
+from armfast._evaluations.showing import ranks_text
+from armfast._methods.choice import METHODS
 
 ROWS = "bce acd abcd ad abcd acd".split()  # noqa: SIM905
 MATRIX = np.array([[letter in row for letter in "abcde"] for row in ROWS])

@@ -16,7 +16,8 @@ import armfast
 from armfast import ArmfastWarning, InputError
 from armfast._fleet import frames, logs, tasks
 from armfast._fleet.excerpt import excerpt
-from armfast._methods.table import METHODS
+from armfast._methods.choice import METHODS
+from armfast._results.result import Result, findings_of
 from fleets import assert_same, audit_logs, matrix, sysmon_logs
 from log_samples import syscall
 
@@ -196,13 +197,13 @@ def test_logs(make, most_parts, tmp_path, monkeypatch, recwarn):
     context, local = logs.read_logs(paths), armfast.load(paths)
     said = [str(warning.message) for warning in recwarn if warning.category is ArmfastWarning]
     assert len(said) == 2 * (make is audit_logs) and said[:1] == said[1:]
-    assert len(context._parts) == min(most_parts, 6 if make is audit_logs else 3)
+    assert len(context.parts) == min(most_parts, 6 if make is audit_logs else 3)
     found, expected = armfast.detect(context), armfast.detect(local)
     assert_same(found, expected)
     assert list(found.top(1000)) == list(expected.top(1000))
     assert np.array_equal(found.dask_scores.compute(), expected.scores)
 
-    head = excerpt(found, 40)
+    head = Result(excerpt(findings_of(found), 40))
     assert "only the first 40 of" in head.context.notes[0]
     assert head.to_frame().equals(
         expected.to_frame().sort_values("rank").head(40).reset_index(drop=True)
@@ -214,7 +215,7 @@ def test_hosts_with_the_same_pids_stay_apart(tmp_path):
         lines = (syscall(serial, 0, pid=7, exe=f'"/bin/{host}"') for serial in (1, 2))
         (tmp_path / f"{host}.log").write_text("".join(lines))
     context = logs.read_logs(["a.log", "b.log", "c.log"])
-    assert len(context._parts) == len(set(context.ids)) == 3
+    assert len(context.parts) == len(set(context.ids)) == 3
     assert list(context.details["executable"]) == ["/bin/a", "/bin/b", "/bin/c"]
 
 

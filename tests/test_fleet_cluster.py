@@ -17,6 +17,7 @@ import pytest
 import armfast
 from armfast._cli import fleet, main
 from armfast._fleet.result import FleetResult
+from armfast._results.result import findings_of
 from fleets import assert_same, audit_logs, matrix, sysmon_logs
 
 PATIENCE = 300
@@ -68,7 +69,7 @@ def test_workers_may_die(client, tmp_path):
     found = armfast.detect(da.from_array(rows, (60, -1)).map_blocks(dying_once, meta=rows[:0]))
     assert mark.exists()
     # The scores are lost with this one, and must be made again.
-    holder = client.who_has(distributed.futures_of(found._scored[0])).popitem()[1][0]
+    holder = client.who_has(distributed.futures_of(findings_of(found).scored[0])).popitem()[1][0]
     psutil.Process(client.run(os.getpid, workers=[holder])[holder]).kill()
     assert_same(found, armfast.detect(rows))
 

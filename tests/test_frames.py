@@ -10,8 +10,8 @@ import pyarrow as pa
 import pytest
 
 from armfast import InputError, load
-from armfast._read.frames import is_frame
-from armfast._read.itemsets import from_itemsets
+from armfast._read.tables.frames import is_frame
+from armfast._read.tables.itemsets import from_itemsets
 from tables import itemsets, read
 
 LIBRARIES = {
@@ -148,9 +148,9 @@ def test_bad_item_sets(row):
 
 def test_item_sets_do_not_depend_on_the_hash_seed():
     code = (
-        "from armfast._read.itemsets import from_itemsets as f;"
+        "from armfast._read.tables.itemsets import from_itemsets as f;"
         "c = f([set('qwertyuiop'), {('a', 1), frozenset('xy')}]);"
-        "print([sorted(x) if type(x) is frozenset else x for x in c.features], c._rows())"
+        "print([sorted(x) if type(x) is frozenset else x for x in c.features], c.to_numpy())"
     )
     first, second = (
         subprocess.check_output(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from armfast import InputError
-from armfast._read.log_parser import LogParser
+from armfast._read.logs.parser import LogParser
 from log_samples import SYSMON_SESSION, audit_session, event, guid, json_lines, rows, syscall, xml
 
 LOGS = [

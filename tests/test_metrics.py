@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 from armfast import InputError, auc, ndcg
-from armfast._metrics import attack_ranks, roc_points
+from armfast._labels.metrics import attack_ranks, roc_points
 
 
 @st.composite

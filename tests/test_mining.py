@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import armfast
 import reference
 from armfast import _core
+from armfast._contexts.context import distinct_rows
 from contexts import WORKED_EXAMPLE, baskets, letters, matrices
 
 lengths = st.sampled_from([None, None, 1, 2, 3])
@@ -43,7 +44,7 @@ def test_maximal_frequent(instruction_set, matrix, data, max_len, n_jobs):
 @given(matrices(), st.data())
 def test_frequent(matrix, data):
     cut = data.draw(cuts(matrix))
-    table = armfast.Context(matrix)._table
+    table = distinct_rows(armfast.Context(matrix))
     indptr, indices, counts = _core.frequent(table, cut, 4, _core.Settings(2))
     found = list(zip(np.split(indices, indptr[1:])[:-1], counts, strict=True))
     occurring = reference.occurring(reference.rows_of(matrix), 4)

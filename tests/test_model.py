@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import armfast
-from armfast import _container
-from armfast._methods.table import METHODS
+from armfast._basics import container
+from armfast._methods.choice import METHODS
 from contexts import baskets
 
 NAMES = [f"f{j}" for j in range(14)]
@@ -124,7 +124,7 @@ def test_damaged_files_are_refused(tmp_path):
 
 
 def test_a_newer_file_is_refused(tmp_path):
-    _container.write(tmp_path / "model", "model", 2, {}, {})
+    container.write(tmp_path / "model", "model", 2, {}, {})
     with pytest.raises(armfast.InputError, match=r"version 2.*Upgrade"):
         armfast.load_model(tmp_path / "model")
 
@@ -133,11 +133,11 @@ def test_a_newer_file_is_refused(tmp_path):
 def test_a_forged_file_never_crashes(model, tmp_path):
     path = tmp_path / "model"
     model.save(path)
-    _, header, arrays = _container.read(path, "model", 1)
+    _, header, arrays = container.read(path, "model", 1)
     refused = 0
     for name, array in arrays.items():
         for forged in (array[:-1], array[::-1], np.full_like(array, 2**30), array[None]):
-            _container.write(path, "model", 1, header, {**arrays, name: forged})
+            container.write(path, "model", 1, header, {**arrays, name: forged})
             try:
                 found = armfast.load_model(path).score(MATRIX)
             except armfast.InputError:

@@ -84,14 +84,21 @@ def test_verdicts(tmp_path):
 
 
 def test_a_watch_that_stopped_within_an_audit_event(tmp_path):
-    from armfast import _container
+    from armfast._basics import container
 
     log = shutil.copy(SAVED / "tuesday.log", tmp_path / "audit.log")
-    old = _container.read(SAVED / "watch-audit.armfast", "watch state", 1)
+    old = container.read(SAVED / "watch-audit.armfast", "watch state", 1)
     old.header["options"]["log"] = str(log)
-    _container.write(tmp_path / "state", "watch state", 1, old.header, old.arrays)
+    container.write(tmp_path / "state", "watch state", 1, old.header, old.arrays)
     options = "--once", "--json", "--warm-up", 10, "--level", 1, "--state", tmp_path / "state"
     alerts = map(json.loads, command("watch", log, *options).splitlines())
     expected = [(alert["id"], pytest.approx(alert["score"])) for alert in EXPECTED["watch-audit"]]
     assert [(alert["id"], alert["score"]) for alert in alerts] == expected
     assert command("watch", log, *options) == ""
+
+
+@pytest.mark.parametrize("name", [*(f"model-{m}" for m in [*METHODS, "log"]), "detector-frame"])
+def test_a_new_pickle_names_only_public_modules(name):
+    again = pickle.dumps(unpickled(name))
+    assert b"armfast._" not in again
+    assert repr(pickle.loads(again)) == repr(unpickled(name))

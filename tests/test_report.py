@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given, settings
 
 import armfast
-from armfast import Context, InputError, Reason
+from armfast import InputError, Reason
 from armfast._cli import main
-from armfast._methods.table import METHODS
-from armfast._report import gather
+from armfast._contexts.context import from_rows
+from armfast._methods.choice import METHODS
+from armfast._results.report import gather
 from contexts import baskets, matrices
 from report_samples import HOSTILE, NASTY, data_of, intrusion, left_out, log
 
@@ -134,7 +135,7 @@ def test_the_size_is_bounded_whatever_the_texts(path):
 
 def test_a_log_of_linux_scale_stays_under_the_limit(linux_scale, path):
     n_rows, n_features = linux_scale.shape
-    context = Context._from_rows(
+    context = from_rows(
         linux_scale.indptr,
         linux_scale.indices,
         features=[f"writes file /var/lib/service/spool/{j}/data.tmp" for j in range(n_features)],

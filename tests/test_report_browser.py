@@ -10,6 +10,7 @@ from functools import cache
 import pytest
 
 import armfast
+from armfast._contexts.context import distinct_rows
 from contexts import baskets, letters
 from report_samples import HOSTILE, NASTY, SPELLED, intrusion, log
 
@@ -207,9 +208,9 @@ def test_having_and_lacking_a_feature_are_different_reasons(visit):
 def test_long_lists_are_drawn_as_they_are_needed(visit):
     found = armfast.detect(baskets(3, 200, 150, 12), max_supp=0.05)
     page = visit(found)
-    assert page.locator(LINES).count() < len(found.context._table)
+    assert page.locator(LINES).count() < len(distinct_rows(found.context))
     press(page, "j End")
-    assert page.locator(LINES).count() == len(found.context._table)
+    assert page.locator(LINES).count() == len(distinct_rows(found.context))
     press(page, "Home")
     page.get_by_role("button", name=re.compile(r"Show \d+ more")).first.click()
     expected = [reason.text for reason in found.explain(found.ranking[0])]

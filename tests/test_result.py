@@ -7,7 +7,7 @@ import pytest
 
 import armfast
 from armfast import Context, InputError
-from armfast._reasons import percent
+from armfast._basics.text import percent
 from contexts import WORKED_EXAMPLE
 
 HOSTILE = "<b>\x1b[2J\u202eexe.txt\n"

@@ -14,7 +14,7 @@ import armfast
 import reference_auto
 from armfast import Context, InputError, Review
 from armfast._cli.main import main
-from armfast._methods.table import METHODS
+from armfast._methods.choice import METHODS
 from contexts import matrices
 
 # Two odd pairs of rows, each pair with a feature in common, then twenty equal odd rows.

@@ -17,7 +17,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import armfast
 from armfast import ArmfastWarning, InputError
-from armfast._methods.table import METHODS
+from armfast._methods.choice import METHODS
 from armfast.sklearn import RuleDetector
 
 X = np.array([[1, 1, 0, 0]] * 60 + [[1, 0, 1, 0]] * 36 + [[0, 1, 1, 0]] * 3 + [[1, 0, 0, 1]])

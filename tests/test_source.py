@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 from armfast import ArmfastError, InputError
-from armfast._read import source as module
-from armfast._read.source import sources
+from armfast._read.files import source as module
+from armfast._read.files.source import sources
 
 TEXT = "".join(f"línea {i} 字 😀\n" for i in range(40_000))
 DATA = TEXT.encode()

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from armfast import ArmfastWarning, InputError
-from armfast._read.logs import VIEWS, log_format
+from armfast._read.logs.whole import VIEWS, log_format
 from log_samples import (
     CHANNEL,
     PROVIDER,

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from armfast import _container
+from armfast._basics import container
 from armfast._cli import main
 from armfast._stream import state
 from log_samples import event, guid, json_lines, syscall
@@ -100,9 +100,9 @@ def test_runs_with_a_state_go_on_from_each_other(log, saved, once):
 
 def test_a_state_of_version_1(log, saved, once):
     """It was saved halfway through the first line of the third odd process."""
-    old = _container.read(Path(__file__).parent / "saved/watch-1.armfast", state.KIND, 1)
+    old = container.read(Path(__file__).parent / "saved/watch-1.armfast", state.KIND, 1)
     old.header["options"]["log"] = str(log)
-    _container.write(saved, state.KIND, 1, old.header, old.arrays)
+    container.write(saved, state.KIND, 1, old.header, old.arrays)
     append(log, usual(1, 20) + odd(500) + usual(21, 20) + odd(501, "other") + odd(502, "third"))
     append(log, usual(600, 100) + odd(503))
     status, out, err = once(log, "--window", 20, "--level", 1, "--json", "--state", saved)
@@ -136,8 +136,8 @@ def test_a_damaged_state_is_refused_and_kept(log, saved, once):
     append(log, usual(1, 10))
     once(log, "--state", saved)
     good = saved.read_bytes()
-    _, header, arrays = _container.read(saved, state.KIND, 1)
-    _container.write(saved, state.KIND, 1, {**header, "position": {"offset": -1}}, arrays)
+    _, header, arrays = container.read(saved, state.KIND, 1)
+    container.write(saved, state.KIND, 1, {**header, "position": {"offset": -1}}, arrays)
     for data, message in [
         (saved.read_bytes(), "is malformed"),
         (good[:-1], "is cut short"),
@@ -246,7 +246,7 @@ def test_a_campaign_through_a_rotation_and_a_kill(shared, log, saved, once):
     kill, rotation = start // 2, data.index(b"\n", start) + 1
 
     def saved_offset():
-        return _container.read(saved, state.KIND, 1).header["position"]["offset"]
+        return container.read(saved, state.KIND, 1).header["position"]["offset"]
 
     log.touch()
     with Running(log, "--state", saved) as first:
@@ -275,7 +275,7 @@ def test_a_campaign_through_a_rotation_and_a_kill(shared, log, saved, once):
 
     # No event was lost: the saved window is what one undisturbed reading gives.
     def processes(path):
-        _, header, arrays = _container.read(path, state.KIND, 1)
+        _, header, arrays = container.read(path, state.KIND, 1)
         window, ends = header["window"], arrays["indptr"]
         names = [window["features"][column] for column in arrays["indices"]]
         return {name: set(names[ends[i] : ends[i + 1]]) for i, name in enumerate(window["ids"])}

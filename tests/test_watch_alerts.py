@@ -7,6 +7,7 @@ import random
 import pytest
 
 import armfast
+from armfast._results.result import findings_of
 from armfast._stream import alerts, recent, state
 from armfast._stream.alerts import Level
 from log_samples import event, guid, json_lines, read, syscall
@@ -171,7 +172,7 @@ def test_levels():
     found = armfast.detect([set(row) for row in rows], max_supp=0.5)
 
     def reached(**level):
-        return Level(**level).reached(found, Level(**level).score_in(found))
+        return Level(**level).reached(findings_of(found), Level(**level).score_in(found))
 
     assert reached(min_score=6) == reached(one_in=1000) == reached(one_in=3) == [2, 4]
     assert reached(min_score=5) == reached(one_in=2) == reached(one_in=1) == [2, 4, 0]

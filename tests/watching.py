@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 
-from armfast._read.log_parser import VIEWS
+from armfast._read.logs.parser import VIEWS
 from armfast._stream.alerts import Level
 from armfast._stream.watcher import Plan, Watcher
 from log_samples import event, guid, json_lines

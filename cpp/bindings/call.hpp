@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "bindings/arrays.hpp"
-#include "run.hpp"
-#include "table/tidsets.hpp"
+#include "rows/tidsets.hpp"
+#include "runner.hpp"
 
 namespace armfast::bindings {
 
@@ -16,34 +16,35 @@ struct Settings {
   py::object progress;  // None, or called with (stage, done, total).
 };
 
-// Returns work(run), which must not touch Python.
+// Returns work(runner), which must not touch Python.
 template <class Work>
 auto call(const Settings& settings, Work&& work) {
-  Run run(settings.threads, settings.limits, [&](const Progress& now) {
+  Runner runner(settings.threads, settings.limits, [&](const Progress& now) {
     const py::gil_scoped_acquire locked;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
     if (!settings.progress.is_none()) settings.progress(now.stage, now.done, now.total);
   });
   const py::gil_scoped_release unlocked;
-  return work(run);
+  return work(runner);
 }
 
-// A table, as armfast._core.Table. Its tidsets are built when first needed and then kept.
-class IndexedTable {
+// Distinct rows, as armfast._core.DistinctRows. Its tidsets are built when first needed and then
+// kept.
+class IndexedRows {
  public:
-  explicit IndexedTable(Table rows) : table(std::move(rows)) {}
+  explicit IndexedRows(DistinctRows rows) : distinct(std::move(rows)) {}
 
-  const Tidsets& tidsets(Run& run) const {
+  const Tidsets& tidsets(Runner& runner) const {
     // Threads that race both build; no lock is held meanwhile, so none can be stuck by a fork.
     const Tidsets* known = tidsets_.load();
     if (known) return *known;
-    auto built = std::make_unique<const Tidsets>(table, run);
+    auto built = std::make_unique<const Tidsets>(distinct, runner);
     return tidsets_.compare_exchange_strong(known, built.get()) ? *built.release() : *known;
   }
 
-  ~IndexedTable() { delete tidsets_.load(); }
+  ~IndexedRows() { delete tidsets_.load(); }
 
-  const Table table;
+  const DistinctRows distinct;
 
  private:
   mutable std::atomic<const Tidsets*> tidsets_ = nullptr;

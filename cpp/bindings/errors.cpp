@@ -13,7 +13,7 @@ namespace {
 void raise(const char* type, const char* message) {
   const auto text = py::reinterpret_steal<py::object>(PyUnicode_DecodeUTF8(
       message, static_cast<py::ssize_t>(std::strlen(message)), "backslashreplace"));
-  py::set_error(py::module_::import("armfast._errors").attr(type), text);
+  py::set_error(py::module_::import("armfast._basics.errors").attr(type), text);
 }
 
 }  // namespace

@@ -6,13 +6,14 @@
 namespace armfast::bindings {
 namespace {
 
-// Binds mine(table, min_count, max_len, run) as a function that returns (indptr, indices, counts).
+// Binds mine(distinct, min_count, max_len, runner) as a function that returns (indptr, indices,
+// counts).
 template <class Mine>
 void define_miner(py::module_& module, const char* name, Mine mine) {
-  module.def(name, [mine](const IndexedTable& table, Count min_count, size_t max_len,
+  module.def(name, [mine](const IndexedRows& distinct, Count min_count, size_t max_len,
                           const Settings& settings) {
     CountedItemsets found =
-        call(settings, [&](Run& run) { return mine(table, min_count, max_len, run); });
+        call(settings, [&](Runner& runner) { return mine(distinct, min_count, max_len, runner); });
     return py::make_tuple(to_array(std::move(found.sets.offsets)),
                           to_array(std::move(found.sets.features)),
                           to_array(std::move(found.counts)));
@@ -23,16 +24,16 @@ void define_miner(py::module_& module, const char* name, Mine mine) {
 
 void register_mining(py::module_& module) {
   define_miner(module, "minimal_rare",
-               [](const IndexedTable& t, Count least, size_t longest, Run& run) {
-                 return minimal_rare(t.tidsets(run), least, longest, run);
+               [](const IndexedRows& t, Count least, size_t longest, Runner& runner) {
+                 return minimal_rare(t.tidsets(runner), least, longest, runner);
                });
   define_miner(module, "frequent",
-               [](const IndexedTable& t, Count least, size_t longest, Run& run) {
-                 return frequent_itemsets(t.tidsets(run), least, longest, false, run);
+               [](const IndexedRows& t, Count least, size_t longest, Runner& runner) {
+                 return frequent_itemsets(t.tidsets(runner), least, longest, false, runner);
                });
   define_miner(module, "maximal_frequent",
-               [](const IndexedTable& t, Count least, size_t longest, Run& run) {
-                 return maximal_frequent(t.table, least, longest, run);
+               [](const IndexedRows& t, Count least, size_t longest, Runner& runner) {
+                 return maximal_frequent(t.distinct, least, longest, runner);
                });
 }
 

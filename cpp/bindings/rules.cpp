@@ -52,10 +52,11 @@ Matcher make_matcher(const Rules& rules, const Array<double>& weights, bool viol
 }
 
 void define_rule_maker(py::module_& module, const char* name, decltype(&rare_rules) make) {
-  module.def(name, [make](const IndexedTable& table, Count min_count, size_t max_len,
+  module.def(name, [make](const IndexedRows& distinct, Count min_count, size_t max_len,
                           std::pair<uint64_t, uint64_t> min_conf, const Settings& settings) {
-    return call(settings, [&](Run& run) {
-      return make(table.tidsets(run), min_count, max_len, {min_conf.first, min_conf.second}, run);
+    return call(settings, [&](Runner& runner) {
+      return make(distinct.tidsets(runner), min_count, max_len, {min_conf.first, min_conf.second},
+                  runner);
     });
   });
 }
@@ -73,9 +74,10 @@ void register_rules(py::module_& module) {
       .def(py::init(&make_matcher), py::keep_alive<1, 2>(), py::arg("rules"), py::arg("weights"),
            py::arg("violated"), py::arg("aggregate"))
       .def("score",
-           [](const Matcher& self, const IndexedTable& table, const Settings& settings) {
-             return to_array(
-                 call(settings, [&](Run& run) { return self.score(table.tidsets(run), run); }));
+           [](const Matcher& self, const IndexedRows& distinct, const Settings& settings) {
+             return to_array(call(settings, [&](Runner& runner) {
+               return self.score(distinct.tidsets(runner), runner);
+             }));
            })
       .def("rules_of", [](const Matcher& self, const Array<Feature>& row) {
         return to_array(self.rules_of(to_span(row)));

@@ -10,7 +10,7 @@ namespace armfast {
 
 using Word = uint64_t;
 
-// What all bitsets over one table share. A bit of word i stands for 2^shifts[i] rows.
+// What all bitsets over the same distinct rows share. A bit of word i stands for 2^shifts[i] rows.
 struct BitsetShape {
   size_t words;
   // Null when every bit stands for one row. Readable for kShiftPadding bytes beyond `words`.

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "mine/prefix_tree.hpp"
-#include "table/slots.hpp"
+#include "rows/slots.hpp"
 
 namespace armfast {
 
@@ -14,7 +14,7 @@ struct TooLong {};
 // One worker's search. It keeps its memory from one projection to the next.
 class BitsetSearch {
  public:
-  BitsetSearch(Count min_count, Run& run) : min_count_(min_count), pacer_(run) {}
+  BitsetSearch(Count min_count, Runner& runner) : min_count_(min_count), pacer_(runner) {}
 
   // The maximal frequent itemsets of the paths, as ranks of the census, in depth-first order.
   // Throws TooLong if one has more than `room` of them.

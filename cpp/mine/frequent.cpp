@@ -12,15 +12,15 @@ Verdict judge(Count count, Count, Count min_count) {
 }  // namespace
 
 CountedItemsets frequent_itemsets(const Tidsets& tidsets, Count min_count, size_t max_len,
-                                  bool only_maximal, Run& run) {
+                                  bool only_maximal, Runner& runner) {
   std::vector<Feature> frequent;
-  for (Feature feature = 0; feature < tidsets.table().n_features; ++feature) {
+  for (Feature feature = 0; feature < tidsets.distinct().n_features; ++feature) {
     if (tidsets.of(feature).count >= min_count) frequent.push_back(feature);
   }
 
   CountedItemsets found;
   Vector<Feature> features;
-  LevelWalk walk(tidsets, std::move(frequent), min_count, run);
+  LevelWalk walk(tidsets, std::move(frequent), min_count, runner);
   for (bool last = false; !last && walk.level().size() > 0;) {
     CountedItemsets level;
     for (size_t i = 0; i < walk.level().size(); ++i) {

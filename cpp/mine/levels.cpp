@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "concatenate.hpp"
-#include "table/extensions.hpp"
+#include "rows/extensions.hpp"
 #include "tuning.hpp"
 
 namespace armfast {
@@ -133,12 +133,12 @@ class LevelWalk::Extender {
 };
 
 LevelWalk::LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count,
-                     Run& run)
+                     Runner& runner)
     : tidsets_(tidsets),
       features_(std::move(features)),
-      rank_of_(tidsets.table().n_features),
+      rank_of_(tidsets.distinct().n_features),
       min_count_(min_count),
-      run_(run) {
+      runner_(runner) {
   std::ranges::sort(features_, {}, [&](Feature f) { return std::pair(tidsets.of(f).count, f); });
   level_.length = 1;
   for (uint32_t rank = 0; rank < features_.size(); ++rank) {
@@ -161,7 +161,7 @@ CountedItemsets LevelWalk::advance(const char* stage, Judge judge) {
   for (size_t i = 0; i < last.size(); ++i) last[i] = level_.ranks[(i + 1) * level_.length - 1];
 
   const size_t work_each = tidsets_.slots().words() * (level_.length == 1 ? level_.size() : 1);
-  const Ranges ranges = run_.split(
+  const Ranges ranges = runner_.split(
       level_.size(), std::min(tuning::kItemsetsPerTask, tuning::kWorkPerTask / (work_each + 1)));
   std::vector<Level> kept(ranges.count);
   std::vector<CountedItemsets> reported(ranges.count);
@@ -169,10 +169,10 @@ CountedItemsets LevelWalk::advance(const char* stage, Judge judge) {
   next.length = level_.length + 1;
   next.children.resize(level_.size() + 1);
   next.children[0] = 0;
-  PerWorker<Extender> extenders(run_);
-  run_.for_each(stage, ranges.count, [&](size_t task, unsigned worker) {
+  PerWorker<Extender> extenders(runner_);
+  runner_.for_each(stage, ranges.count, [&](size_t task, unsigned worker) {
     Extender& extender = extenders.get(worker, *this, last, judge);
-    Pacer pacer(run_);
+    Pacer pacer(runner_);
     Level own_kept;
     CountedItemsets own_reported;
     for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
@@ -186,11 +186,11 @@ CountedItemsets LevelWalk::advance(const char* stage, Judge judge) {
 
   level_ = {};
   std::partial_sum(next.children.begin(), next.children.end(), next.children.begin());
-  next.ranks = concatenate(kept, &Level::ranks, run_);
-  next.counts = concatenate(kept, &Level::counts, run_);
-  next.subsets = concatenate(kept, &Level::subsets, run_);
+  next.ranks = concatenate(kept, &Level::ranks, runner_);
+  next.counts = concatenate(kept, &Level::counts, runner_);
+  next.subsets = concatenate(kept, &Level::subsets, runner_);
   level_ = std::move(next);
-  return concatenate(reported, run_);
+  return concatenate(reported, runner_);
 }
 
 }  // namespace armfast

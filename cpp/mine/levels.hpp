@@ -1,7 +1,7 @@
 // The level-wise (Apriori) walk: from itemsets of one length to those one longer.
 #pragma once
 
-#include "table/tidsets.hpp"
+#include "rows/tidsets.hpp"
 
 namespace armfast {
 
@@ -34,7 +34,7 @@ class LevelWalk {
   using Judge = Verdict (*)(Count count, Count least_subset_count, Count min_count);
 
   // Starts with one itemset for each of the features.
-  LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count, Run& run);
+  LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count, Runner& runner);
 
   const Level& level() const { return level_; }
 
@@ -51,7 +51,7 @@ class LevelWalk {
   std::vector<Feature> features_;  // By rank. Rarest first keeps the tidsets of prefixes small.
   std::vector<uint32_t> rank_of_;  // By feature; 0 for one that is not in the walk.
   Count min_count_;
-  Run& run_;
+  Runner& runner_;
   Level level_;
 };
 

@@ -8,7 +8,7 @@
 #include "mine/bitset_search.hpp"
 #include "mine/frequent.hpp"
 #include "mine/prefix_tree.hpp"
-#include "table/tidsets.hpp"
+#include "rows/tidsets.hpp"
 #include "tuning.hpp"
 
 namespace armfast {
@@ -16,24 +16,26 @@ namespace {
 
 constexpr const char* kStage = "mining maximal frequent itemsets";
 
-// Drops the candidates that are inside another. Taken as the rows of a table, the candidates that
+// Drops the candidates that are inside another. Taken as the rows of a context, the candidates that
 // hold an itemset are its tidset, so a maximal one has a count of 1.
-CountedItemsets keep_maximal(CountedItemsets candidates, size_t n_features, Run& run) {
-  const Table table{std::move(candidates.sets), Vector<Count>(candidates.size(), 1), n_features};
-  const Tidsets tidsets(table, run);
-  const Ranges ranges = run.split(table.size(), tuning::kItemsetsPerTask);
+CountedItemsets keep_maximal(CountedItemsets candidates, size_t n_features, Runner& runner) {
+  const DistinctRows distinct{std::move(candidates.sets), Vector<Count>(candidates.size(), 1),
+                              n_features};
+  const Tidsets tidsets(distinct, runner);
+  const Ranges ranges = runner.split(distinct.size(), tuning::kItemsetsPerTask);
   std::vector<CountedItemsets> parts(ranges.count);
-  run.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
-    Pacer pacer(run);
+  runner.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
+    Pacer pacer(runner);
     PrefixTidsets holders(tidsets);
     CountedItemsets kept;
     for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
-      if (holders.of(table.rows[i], 1).count == 1) kept.add(table.rows[i], candidates.counts[i]);
+      if (holders.of(distinct.rows[i], 1).count == 1)
+        kept.add(distinct.rows[i], candidates.counts[i]);
       pacer.step(tidsets.slots().words());
     }
     parts[task] = std::move(kept);
   });
-  return concatenate(parts, run);
+  return concatenate(parts, runner);
 }
 
 // The first level of a bitset search costs a pass over the words for each pair of features, while
@@ -51,7 +53,8 @@ bool is_dense(std::span<const Path> paths, const Census& census) {
 // One worker's miner.
 class Miner {
  public:
-  Miner(Count min_count, Run& run) : min_count_(min_count), run_(run), search_(min_count, run) {}
+  Miner(Count min_count, Runner& runner)
+      : min_count_(min_count), runner_(runner), search_(min_count, runner) {}
 
   // The MFIs of the paths, each with `head` in front. The empty itemset counts as frequent.
   CountedItemsets mine(std::span<const Path> paths, size_t n_features, Itemset head, size_t room) {
@@ -69,7 +72,7 @@ class Miner {
     }
 
     const size_t shared = head.size() + census.perfect.size();
-    run_.spend(ranked.size() * shared / 8 + census.frequent.empty());
+    runner_.spend(ranked.size() * shared / 8 + census.frequent.empty());
     CountedItemsets found{{}, std::move(ranked.counts)};
     found.sets.offsets.resize(found.size() + 1);
     found.sets.features.resize(ranked.sets.features.size() + found.size() * shared);
@@ -85,38 +88,39 @@ class Miner {
 
  private:
   CountedItemsets divide(std::span<const Path> paths, size_t n_ranks, size_t room) {
-    const PrefixTree tree(paths, ranker_.ranks(), n_ranks, run_);
+    const PrefixTree tree(paths, ranker_.ranks(), n_ranks, runner_);
     std::vector<CountedItemsets> parts(n_ranks);
-    PerWorker<Miner> helpers(run_);
-    run_.for_each(kStage, n_ranks, [&](size_t task, unsigned worker) {
+    PerWorker<Miner> helpers(runner_);
+    runner_.for_each(kStage, n_ranks, [&](size_t task, unsigned worker) {
       const auto rank = static_cast<uint32_t>(n_ranks - 1 - task);
-      Miner& miner = worker == 0 ? *this : helpers.get(worker, min_count_, run_);
+      Miner& miner = worker == 0 ? *this : helpers.get(worker, min_count_, runner_);
       parts[task] = miner.mine(tree.projection(rank), n_ranks, {&rank, 1}, room);
     });
-    return keep_maximal(concatenate(parts, run_), n_ranks, run_);
+    return keep_maximal(concatenate(parts, runner_), n_ranks, runner_);
   }
 
   Count min_count_;
-  Run& run_;
+  Runner& runner_;
   Ranker ranker_;
   BitsetSearch search_;
 };
 
 }  // namespace
 
-CountedItemsets maximal_frequent(const Table& table, Count min_count, size_t max_len, Run& run) {
-  Vector<Path> paths(table.size());
-  for (size_t i = 0; i < table.size(); ++i) {
-    paths[i] = {table.rows[i].data(), table.rows[i].size(), table.weights[i]};
+CountedItemsets maximal_frequent(const DistinctRows& distinct, Count min_count, size_t max_len,
+                                 Runner& runner) {
+  Vector<Path> paths(distinct.size());
+  for (size_t i = 0; i < distinct.size(); ++i) {
+    paths[i] = {distinct.rows[i].data(), distinct.rows[i].size(), distinct.weights[i]};
   }
   try {
-    CountedItemsets found = Miner(min_count, run).mine(paths, table.n_features, {}, max_len);
+    CountedItemsets found = Miner(min_count, runner).mine(paths, distinct.n_features, {}, max_len);
     if (found.sets.features.empty()) return {};
     return found;
   } catch (const TooLong&) {
     // The limit binds, and what it leaves is found level by level.
-    run.reset_budget();
-    return frequent_itemsets(Tidsets(table, run), min_count, max_len, true, run);
+    runner.reset_budget();
+    return frequent_itemsets(Tidsets(distinct, runner), min_count, max_len, true, runner);
   }
 }
 

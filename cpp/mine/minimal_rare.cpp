@@ -19,7 +19,7 @@ Verdict judge(Count count, Count least_subset_count, Count min_count) {
 }  // namespace
 
 CountedItemsets minimal_rare(const Tidsets& tidsets, const Twins& twins, Count min_count,
-                             size_t max_len, Run& run) {
+                             size_t max_len, Runner& runner) {
   std::vector<CountedItemsets> by_length(1);
   std::vector<Feature> generators;
   for (const Feature& feature : twins.representatives()) {
@@ -29,21 +29,22 @@ CountedItemsets minimal_rare(const Tidsets& tidsets, const Twins& twins, Count m
     if (verdict == Verdict::kKeep) generators.push_back(feature);
   }
 
-  LevelWalk walk(tidsets, std::move(generators), min_count, run);
+  LevelWalk walk(tidsets, std::move(generators), min_count, runner);
   while (walk.level().size() > 0 && walk.level().length < max_len) {
     by_length.push_back(walk.advance(kStage, judge));
   }
-  return concatenate(by_length, run);
+  return concatenate(by_length, runner);
 }
 
-CountedItemsets minimal_rare(const Tidsets& tidsets, Count min_count, size_t max_len, Run& run) {
+CountedItemsets minimal_rare(const Tidsets& tidsets, Count min_count, size_t max_len,
+                             Runner& runner) {
   const Twins twins(tidsets);
-  CountedItemsets found = minimal_rare(tidsets, twins, min_count, max_len, run);
+  CountedItemsets found = minimal_rare(tidsets, twins, min_count, max_len, runner);
   if (!twins.any()) return found;
 
   CountedItemsets variants;
-  run.for_each(kStage, 1, [&](size_t, unsigned) {
-    Pacer pacer(run);
+  runner.for_each(kStage, 1, [&](size_t, unsigned) {
+    Pacer pacer(runner);
     Vector<Feature> scratch;
     for (size_t i = 0; i < found.size(); ++i) {
       const size_t first = variants.size();

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "table/slots.hpp"
+#include "rows/slots.hpp"
 #include "tuning.hpp"
 
 namespace armfast {
@@ -48,9 +48,10 @@ Census Ranker::take_census(std::span<const Path> paths, size_t n_features, Count
   return census;
 }
 
-PrefixTree::PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_t n_ranks, Run& run)
+PrefixTree::PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_t n_ranks,
+                       Runner& runner)
     : starts_(n_ranks + 1) {
-  Vector<Row> rows = sorted_rows(paths, ranks, run);
+  Vector<Row> rows = sorted_rows(paths, ranks, runner);
 
   // Each block of rows is a tree of its own. How many there are decides the order of the results,
   // so it must not depend on the threads.
@@ -61,7 +62,7 @@ PrefixTree::PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_
     return std::span(rows.data() + blocks.begin(block), rows.data() + blocks.end(block));
   };
   std::vector<size_t> next(blocks.count * n_ranks);
-  run.for_each(kStage, blocks.count, [&](size_t block, unsigned) {
+  runner.for_each(kStage, blocks.count, [&](size_t block, unsigned) {
     count_nodes(rows_of(block), &next[block * n_ranks]);
   });
   size_t size = 0;
@@ -69,21 +70,22 @@ PrefixTree::PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_
     for (size_t i = rank; i < next.size(); i += n_ranks) size += std::exchange(next[i], size);
   }
   nodes_.resize(size);
-  run.for_each(kStage, blocks.count,
-               [&](size_t block, unsigned) { make_nodes(rows_of(block), &next[block * n_ranks]); });
+  runner.for_each(kStage, blocks.count, [&](size_t block, unsigned) {
+    make_nodes(rows_of(block), &next[block * n_ranks]);
+  });
 }
 
 // Rows are sorted by their 64 commonest features alone. Longer common prefixes are rare, and a
 // missed one only leaves two nodes where one would do.
 Vector<PrefixTree::Row> PrefixTree::sorted_rows(std::span<const Path> paths, const uint32_t* ranks,
-                                                Run& run) {
+                                                Runner& runner) {
   Vector<Row> rows(paths.size());
   size_t total = 0;
   for (size_t i = 0; i < paths.size(); total += paths[i++].size) rows[i].start = total;
   ranks_.resize(total);
 
-  const Ranges ranges{paths.size(), run.split(total, tuning::kWorkPerTask).count};
-  run.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
+  const Ranges ranges{paths.size(), runner.split(total, tuning::kWorkPerTask).count};
+  runner.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
     Vector<uint32_t> rarer;
     for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
       Word common = 0, key = 0;

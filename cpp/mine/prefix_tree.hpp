@@ -1,9 +1,9 @@
-// Projections of a table onto the rows that have a feature, with equal rows merged.
+// Projections of distinct rows onto the rows that have a feature, with equal rows merged.
 #pragma once
 
 #include "itemsets.hpp"
 #include "kernels/kernels.hpp"
-#include "run.hpp"
+#include "runner.hpp"
 
 namespace armfast {
 
@@ -45,7 +45,7 @@ class Ranker {
 // sorted, so that rows with a common prefix are neighbours; a node is then a prefix of one row.
 class PrefixTree {
  public:
-  PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_t n_ranks, Run& run);
+  PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_t n_ranks, Runner& runner);
 
   // The rows that have the rank, cut down to the ranks before it.
   std::span<const Path> projection(size_t rank) const {
@@ -61,7 +61,7 @@ class PrefixTree {
     Count weight;
   };
 
-  Vector<Row> sorted_rows(std::span<const Path> paths, const uint32_t* ranks, Run& run);
+  Vector<Row> sorted_rows(std::span<const Path> paths, const uint32_t* ranks, Runner& runner);
   void count_nodes(std::span<Row> rows, size_t* of_rank) const;
   void make_nodes(std::span<const Row> rows, size_t* next);
 

@@ -5,7 +5,7 @@
 
 namespace armfast {
 
-Twins::Twins(const Tidsets& tidsets) : next_(tidsets.table().n_features) {
+Twins::Twins(const Tidsets& tidsets) : next_(tidsets.distinct().n_features) {
   // Equal columns have equal size, so they are either both listed or both not.
   std::unordered_map<std::string_view, Feature> last_with_list, last_with_bits;
   for (Feature feature = 0; feature < next_.size(); ++feature) {

@@ -2,7 +2,7 @@
 // others can take its place in an itemset without changing the count.
 #pragma once
 
-#include "table/tidsets.hpp"
+#include "rows/tidsets.hpp"
 
 namespace armfast {
 

@@ -12,8 +12,8 @@ namespace {
 // Each move can only lower the confidence, so a rule that falls short ends its branch.
 class RuleMaker {
  public:
-  RuleMaker(const Tidsets& tidsets, Confidence min_conf, Run& run)
-      : tidsets_(tidsets), min_conf_(min_conf), run_(run), pacer_(run) {}
+  RuleMaker(const Tidsets& tidsets, Confidence min_conf, Runner& runner)
+      : tidsets_(tidsets), min_conf_(min_conf), runner_(runner), pacer_(runner) {}
 
   void add(Itemset maximal, Count count) {
     if (maximal.size() < 2) return;
@@ -47,7 +47,7 @@ class RuleMaker {
   void move_from(size_t start, Tidset kept, Tidset consequent, size_t moved) {
     if (moved + 1 == body_.size()) return;
     // Every part of a consequent makes a rule too, so a long one proves the budget too small.
-    if (moved >= kLongestConsequent) run_.spend(uint64_t{1} << kLongestConsequent);
+    if (moved >= kLongestConsequent) runner_.spend(uint64_t{1} << kLongestConsequent);
     if (moved == buffers_.size()) buffers_.emplace_back();
     Buffers& buffers = buffers_[moved];
 
@@ -79,7 +79,7 @@ class RuleMaker {
 
   const Tidsets& tidsets_;
   Confidence min_conf_;
-  Run& run_;
+  Runner& runner_;
   Pacer pacer_;
   Vector<Feature> body_, antecedent_;
   Count count_ = 0;
@@ -92,21 +92,21 @@ class RuleMaker {
 }  // namespace
 
 Rules frequent_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                     Run& run) {
-  const CountedItemsets maximal = maximal_frequent(tidsets.table(), min_count, max_len, run);
-  run.reset_budget();
+                     Runner& runner) {
+  const CountedItemsets maximal = maximal_frequent(tidsets.distinct(), min_count, max_len, runner);
+  runner.reset_budget();
 
-  const Ranges ranges = run.split(maximal.size(), 1);
+  const Ranges ranges = runner.split(maximal.size(), 1);
   std::vector<Rules> parts(ranges.count);
-  PerWorker<RuleMaker> makers(run);
-  run.for_each("making frequent rules", ranges.count, [&](size_t task, unsigned worker) {
-    RuleMaker& maker = makers.get(worker, tidsets, min_conf, run);
+  PerWorker<RuleMaker> makers(runner);
+  runner.for_each("making frequent rules", ranges.count, [&](size_t task, unsigned worker) {
+    RuleMaker& maker = makers.get(worker, tidsets, min_conf, runner);
     for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
       maker.add(maximal.sets[i], maximal.counts[i]);
     }
     parts[task] = maker.take();
   });
-  return concatenate(parts, run);
+  return concatenate(parts, runner);
 }
 
 }  // namespace armfast

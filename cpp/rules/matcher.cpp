@@ -106,8 +106,8 @@ class Matcher::Batch {
 };
 
 void Matcher::match(size_t begin, size_t end, const Tidsets& tidsets, Total* totals,
-                    Run& run) const {
-  Pacer pacer(run);
+                    Runner& runner) const {
+  Pacer pacer(runner);
   PrefixTidsets antecedents(tidsets);
   TidsetBuffer buffer;
   Tidset with_body;
@@ -148,21 +148,21 @@ void Matcher::match(size_t begin, size_t end, const Tidsets& tidsets, Total* tot
   batch.flush();
 }
 
-Vector<double> Matcher::score(const Tidsets& tidsets, Run& run) const {
+Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner) const {
   const Slots& slots = tidsets.slots();
   const size_t work = groups_.size() * slots.words();
-  Ranges ranges{groups_.size(), run.split(work, tuning::kWorkPerTask / 4).count};
+  Ranges ranges{groups_.size(), runner.split(work, tuning::kWorkPerTask / 4).count};
   const size_t most_workers = tuning::kMatchBytes / (sizeof(Total) * slots.size() + 1) + 1;
-  if (most_workers < run.threads()) ranges.count = std::min(ranges.count, most_workers);
+  if (most_workers < runner.threads()) ranges.count = std::min(ranges.count, most_workers);
 
-  PerWorker<std::vector<Total>> totals(run);
-  run.for_each("matching rules", ranges.count, [&](size_t task, unsigned worker) {
+  PerWorker<std::vector<Total>> totals(runner);
+  runner.for_each("matching rules", ranges.count, [&](size_t task, unsigned worker) {
     match(ranges.begin(task), ranges.end(task), tidsets, totals.get(worker, slots.size()).data(),
-          run);
+          runner);
   });
 
   // All slots of a row have the same total.
-  Vector<double> scores(tidsets.table().size());
+  Vector<double> scores(tidsets.distinct().size());
   tidsets.for_each(tidsets.all(), [&](Slot slot) {
     Total total;
     for (const auto& own : totals.all()) {

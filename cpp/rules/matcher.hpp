@@ -1,8 +1,8 @@
 // Scoring rows by the rules that they match.
 #pragma once
 
+#include "rows/tidsets.hpp"
 #include "rules/rules.hpp"
-#include "table/tidsets.hpp"
 
 namespace armfast {
 
@@ -20,8 +20,8 @@ class Matcher {
   // The rules must outlive the matcher. Weights are finite and not negative, one a rule.
   Matcher(const Rules& rules, std::span<const double> weights, Match match, Aggregate aggregate);
 
-  // One score for each row of the table. It is 0 exactly when the row matches no rule.
-  Vector<double> score(const Tidsets& tidsets, Run& run) const;
+  // One score for each distinct row. It is 0 exactly when the row matches no rule.
+  Vector<double> score(const Tidsets& tidsets, Runner& runner) const;
 
   // The rules that a row matches. Its features ascend.
   Vector<uint32_t> rules_of(Itemset row) const;
@@ -41,7 +41,7 @@ class Matcher {
   Total to_fixed(double weight) const;
   double to_score(Total total) const;
   void add(Total& to, const Total& more) const;
-  void match(size_t begin, size_t end, const Tidsets& tidsets, Total* totals, Run& run) const;
+  void match(size_t begin, size_t end, const Tidsets& tidsets, Total* totals, Runner& runner) const;
 
   const Rules& rules_;
   Match match_;

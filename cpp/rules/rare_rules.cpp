@@ -1,7 +1,7 @@
 #include "rules/rare_rules.hpp"
 
 #include "mine/minimal_rare.hpp"
-#include "table/extensions.hpp"
+#include "rows/extensions.hpp"
 #include "tuning.hpp"
 
 namespace armfast {
@@ -30,11 +30,11 @@ void keep_shared(Vector<Feature>& features, Itemset row) {
 // One worker's rule maker.
 class RuleMaker {
  public:
-  RuleMaker(const Tidsets& tidsets, const Twins& twins, Confidence min_conf, Run& run)
+  RuleMaker(const Tidsets& tidsets, const Twins& twins, Confidence min_conf, Runner& runner)
       : tidsets_(tidsets),
         twins_(twins),
         min_conf_(min_conf),
-        pacer_(run),
+        pacer_(runner),
         prefixes_(tidsets),
         counter_(tidsets) {}
 
@@ -167,22 +167,22 @@ class RuleMaker {
 }  // namespace
 
 Rules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                 Run& run) {
+                 Runner& runner) {
   const Twins twins(tidsets);
-  const CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, run);
-  run.reset_budget();
+  const CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, runner);
+  runner.reset_budget();
 
   // Each task pays for its own copy of a body, so the tasks must not depend on the threads.
   const Ranges ranges{rare.size(), std::clamp<size_t>(rare.size() / tuning::kItemsetsPerTask, 1,
                                                       tuning::kMostRuleTasks)};
   std::vector<Rules> parts(ranges.count);
-  PerWorker<RuleMaker> makers(run);
-  run.for_each("making rare rules", ranges.count, [&](size_t task, unsigned worker) {
-    RuleMaker& maker = makers.get(worker, tidsets, twins, min_conf, run);
+  PerWorker<RuleMaker> makers(runner);
+  runner.for_each("making rare rules", ranges.count, [&](size_t task, unsigned worker) {
+    RuleMaker& maker = makers.get(worker, tidsets, twins, min_conf, runner);
     maker.add(rare.sets, ranges.begin(task), ranges.end(task));
     parts[task] = maker.take();
   });
-  return concatenate(parts, run);
+  return concatenate(parts, runner);
 }
 
 }  // namespace armfast

@@ -1,8 +1,8 @@
 // The rules of VR-ARM.
 #pragma once
 
+#include "rows/tidsets.hpp"
 #include "rules/rules.hpp"
-#include "table/tidsets.hpp"
 
 namespace armfast {
 
@@ -10,6 +10,6 @@ namespace armfast {
 // X -> closure(X) \ X if the closure is larger than X, and X -> y for each feature y outside the
 // closure that occurs with X and meets `min_conf`.
 Rules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                 Run& run);
+                 Runner& runner);
 
 }  // namespace armfast

@@ -49,7 +49,7 @@ void Rules::validate() const {
   }
 }
 
-Rules concatenate(std::vector<Rules>& parts, Run& run) {
+Rules concatenate(std::vector<Rules>& parts, Runner& runner) {
   ItemsetPool bodies;
   Vector<uint32_t> renumbered;
   for (Rules& part : parts) {
@@ -57,14 +57,14 @@ Rules concatenate(std::vector<Rules>& parts, Run& run) {
     for (size_t i = 0; i < renumbered.size(); ++i) renumbered[i] = bodies.add(part.bodies[i]);
     for (uint32_t& body : part.body_of) body = renumbered[body];
     part.bodies = {};
-    run.check();
+    runner.check();
   }
-  return {concatenate_itemsets(parts, &Rules::antecedents, run),
+  return {concatenate_itemsets(parts, &Rules::antecedents, runner),
           std::move(bodies).release(),
-          concatenate(parts, &Rules::body_of, run),
-          concatenate(parts, &Rules::counts, run),
-          concatenate(parts, &Rules::antecedent_counts, run),
-          concatenate(parts, &Rules::consequent_counts, run)};
+          concatenate(parts, &Rules::body_of, runner),
+          concatenate(parts, &Rules::counts, runner),
+          concatenate(parts, &Rules::antecedent_counts, runner),
+          concatenate(parts, &Rules::consequent_counts, runner)};
 }
 
 }  // namespace armfast

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "itemsets.hpp"
-#include "run.hpp"
+#include "runner.hpp"
 
 namespace armfast {
 
@@ -32,7 +32,7 @@ struct Rules {
 };
 
 // The rules of all parts, with equal bodies stored once.
-Rules concatenate(std::vector<Rules>& parts, Run& run);
+Rules concatenate(std::vector<Rules>& parts, Runner& runner);
 
 // The least confidence of a rule, as an exact fraction.
 struct Confidence {

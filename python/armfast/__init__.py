@@ -3,42 +3,44 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from armfast._context import Context
-from armfast._errors import (
+from armfast import _pickles as _pickles
+from armfast._basics.errors import (
     ArmfastError,
     ArmfastWarning,
     BudgetError,
     InputError,
     MissingExtraError,
 )
+from armfast._contexts.context import Context
+from armfast._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from armfast._detect import detect
-    from armfast._evaluate import Evaluation, evaluate
-    from armfast._itemsets import Itemset
-    from armfast._join import join
-    from armfast._metrics import auc, ndcg
-    from armfast._mining import maximal_frequent, minimal_rare
-    from armfast._model import Model, fit, load_model
+    from armfast._contexts.join import join
+    from armfast._evaluations.evaluate import Evaluation, evaluate
+    from armfast._labels.metrics import auc, ndcg
+    from armfast._methods.reasons import Reason, Rule
+    from armfast._models.detect import detect
+    from armfast._models.mining import maximal_frequent, minimal_rare
+    from armfast._models.model import Model, fit, load_model
     from armfast._read.loading import load
-    from armfast._reasons import Reason, Rule
-    from armfast._result import Result
-    from armfast._review import Review
+    from armfast._results.itemsets import Itemset
+    from armfast._results.result import Result
+    from armfast._reviews.review import Review
     from armfast._stream.window import Window
 else:
     # These load on first use, which keeps importing nearly as quick as NumPy's.
     _NAMES_IN = {
-        "_detect": ["detect"],
-        "_evaluate": ["Evaluation", "evaluate"],
-        "_itemsets": ["Itemset"],
-        "_join": ["join"],
-        "_metrics": ["auc", "ndcg"],
-        "_mining": ["maximal_frequent", "minimal_rare"],
-        "_model": ["Model", "fit", "load_model"],
+        "_models.detect": ["detect"],
+        "_evaluations.evaluate": ["Evaluation", "evaluate"],
+        "_results.itemsets": ["Itemset"],
+        "_contexts.join": ["join"],
+        "_labels.metrics": ["auc", "ndcg"],
+        "_models.mining": ["maximal_frequent", "minimal_rare"],
+        "_models.model": ["Model", "fit", "load_model"],
         "_read.loading": ["load"],
-        "_reasons": ["Reason", "Rule"],
-        "_result": ["Result"],
-        "_review": ["Review"],
+        "_methods.reasons": ["Reason", "Rule"],
+        "_results.result": ["Result"],
+        "_reviews.review": ["Review"],
         "_stream.window": ["Window"],
     }
 
@@ -52,8 +54,6 @@ else:
     def __dir__() -> list[str]:
         return sorted([*__all__, "__version__"])
 
-
-__version__ = "0.1.0"
 
 __all__ = [
     "ArmfastError",

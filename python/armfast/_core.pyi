@@ -4,8 +4,8 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-# A table of distinct rows, and for each row of the input its row in that table.
-_Merged: TypeAlias = tuple[Table, NDArray[np.uint32]]
+# The distinct rows, and for each row of the input its distinct row.
+_Merged: TypeAlias = tuple[DistinctRows, NDArray[np.uint32]]
 # The indptr, indices and counts of itemsets.
 _Itemsets: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.int64]]
 
@@ -24,7 +24,7 @@ def instruction_sets() -> list[str]: ...
 def use_instruction_set(name: str, /) -> None: ...
 
 @final
-class Table:
+class DistinctRows:
     def __len__(self) -> int: ...
     @property
     def n_features(self) -> int: ...
@@ -40,11 +40,11 @@ class Table:
 @final
 class RowPool:
     def size(self) -> int: ...
-    def add(self, table: Table, codes: ArrayLike | None, /) -> NDArray[np.uint32]: ...
+    def add(self, distinct: DistinctRows, codes: ArrayLike | None, /) -> NDArray[np.uint32]: ...
     def unite(self, first: ArrayLike, second: ArrayLike, /) -> NDArray[np.uint32]: ...
     def select(
         self, numbers: ArrayLike, width: int, /
-    ) -> tuple[Table, NDArray[np.uint32], NDArray[np.uint32]]: ...
+    ) -> tuple[DistinctRows, NDArray[np.uint32], NDArray[np.uint32]]: ...
 
 def merge_dense(
     matrix: NDArray[Any], one: bytes, negative_zero: bytes, settings: Settings, /
@@ -58,11 +58,13 @@ def merge_sparse(
     allow_repeats: bool = True,
 ) -> _Merged: ...
 def minimal_rare(
-    table: Table, min_count: int, max_len: int, settings: Settings, /
+    distinct: DistinctRows, min_count: int, max_len: int, settings: Settings, /
 ) -> _Itemsets: ...
-def frequent(table: Table, min_count: int, max_len: int, settings: Settings, /) -> _Itemsets: ...
+def frequent(
+    distinct: DistinctRows, min_count: int, max_len: int, settings: Settings, /
+) -> _Itemsets: ...
 def maximal_frequent(
-    table: Table, min_count: int, max_len: int, settings: Settings, /
+    distinct: DistinctRows, min_count: int, max_len: int, settings: Settings, /
 ) -> _Itemsets: ...
 
 @final
@@ -71,10 +73,20 @@ class Rules:
     def arrays(self) -> dict[str, NDArray[Any]]: ...
 
 def rare_rules(
-    table: Table, min_count: int, max_len: int, min_conf: tuple[int, int], settings: Settings, /
+    distinct: DistinctRows,
+    min_count: int,
+    max_len: int,
+    min_conf: tuple[int, int],
+    settings: Settings,
+    /,
 ) -> Rules: ...
 def frequent_rules(
-    table: Table, min_count: int, max_len: int, min_conf: tuple[int, int], settings: Settings, /
+    distinct: DistinctRows,
+    min_count: int,
+    max_len: int,
+    min_conf: tuple[int, int],
+    settings: Settings,
+    /,
 ) -> Rules: ...
 
 @final
@@ -82,26 +94,26 @@ class Matcher:
     def __init__(
         self, rules: Rules, weights: ArrayLike, violated: bool, aggregate: str
     ) -> None: ...
-    def score(self, table: Table, settings: Settings, /) -> NDArray[np.float64]: ...
+    def score(self, distinct: DistinctRows, settings: Settings, /) -> NDArray[np.float64]: ...
     def rules_of(self, row: ArrayLike, /) -> NDArray[np.uint32]: ...
 
 DOUBT: int
 
 @final
-class Surprise:
+class AutoScorer:
     def __init__(self, n_rows: int, arrays: Mapping[str, ArrayLike], /) -> None: ...
     @property
     def n_rows(self) -> int: ...
     def arrays(self) -> dict[str, NDArray[np.int64]]: ...
-    def squares(self, table: Table, settings: Settings, /) -> NDArray[np.float64]: ...
+    def squares(self, distinct: DistinctRows, settings: Settings, /) -> NDArray[np.float64]: ...
     # The finding, subject, rule, bits and square of each reason.
     def terms_of_row(self, row: ArrayLike, /) -> list[tuple[int, int, int, float, float]]: ...
     # The indptr of the rows, then the finding, subject and square of each reason.
-    def terms_of_table(
-        self, table: Table, settings: Settings, /
+    def terms_of_rows(
+        self, distinct: DistinctRows, settings: Settings, /
     ) -> tuple[NDArray[np.int64], NDArray[Any], NDArray[Any], NDArray[np.float64]]: ...
 
-def learn_habits(table: Table, settings: Settings, /) -> Surprise: ...
+def learn_habits(distinct: DistinctRows, settings: Settings, /) -> AutoScorer: ...
 
 @final
 class Lineage:
@@ -118,26 +130,33 @@ class Patterns:
         weights: ArrayLike,
         cover: bool,
     ) -> None: ...
-    def totals(self, table: Table, settings: Settings, /) -> NDArray[np.int64]: ...
+    def totals(self, distinct: DistinctRows, settings: Settings, /) -> NDArray[np.int64]: ...
     def taken_by(self, row: ArrayLike, n_features: int, /) -> NDArray[np.uint32]: ...
 
 def minimal_confident_rules(
-    table: Table, min_count: int, max_len: int, min_conf: tuple[int, int], settings: Settings, /
+    distinct: DistinctRows,
+    min_count: int,
+    max_len: int,
+    min_conf: tuple[int, int],
+    settings: Settings,
+    /,
 ) -> Rules: ...
 
 @final
 class AssociativeClosure:
     def __init__(self, rules: Rules, /) -> None: ...
-    def gains(self, table: Table, settings: Settings, /) -> NDArray[np.int64]: ...
+    def gains(self, distinct: DistinctRows, settings: Settings, /) -> NDArray[np.int64]: ...
     def steps(self, row: ArrayLike, n_features: int, /) -> NDArray[np.uint32]: ...
 
-# The arrays of the code table, the number of candidates, and their least count.
+# The arrays of the code distinct, the number of candidates, and their least count.
 def krimp(
-    table: Table, min_count: int, most_candidates: int, settings: Settings, /
+    distinct: DistinctRows, min_count: int, most_candidates: int, settings: Settings, /
 ) -> tuple[dict[str, NDArray[Any]], int, int]: ...
 
 # The arrays of the code tables, and the limit that stopped the search, or "".
-def comprex(table: Table, settings: Settings, /) -> tuple[dict[str, NDArray[Any]], str]: ...
+def comprex(
+    distinct: DistinctRows, settings: Settings, /
+) -> tuple[dict[str, NDArray[Any]], str]: ...
 
 MAX_RECORD_BYTES: int
 

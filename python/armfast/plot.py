@@ -20,15 +20,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._atomic import replacing
-from armfast._errors import InputError
-from armfast._evaluation import Evaluation, Run
-from armfast._extras import require
-from armfast._methods.table import METHODS
-from armfast._metrics import roc_points, tie_groups
-from armfast._show.files import format_of
-from armfast._show.runs import setting
-from armfast._text import counted
+from armfast._basics.atomic import replacing
+from armfast._basics.errors import InputError
+from armfast._basics.extras import require
+from armfast._basics.text import counted
+from armfast._evaluations.evaluation import Evaluation
+from armfast._evaluations.runs import Run
+from armfast._evaluations.showing import setting
+from armfast._labels.metrics import roc_points, tie_groups
+from armfast._methods.choice import METHODS
+from armfast._results.files import format_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +38,7 @@ _matplotlib = require("matplotlib", extra="plot", purpose="Drawing pictures")
 
 __all__ = ["bands", "roc", "save", "thresholds"]
 
-_FORMATS = ("png", "svg")
+FORMATS = ("png", "svg")
 _RED, _PALE_RED, _BAND, _GREY = "#c8102e", "#f5c2c7", "#e9edf2", "#5f6b7a"
 # Okabe and Ito's colours, which the colour-blind can tell apart, with dashes for print in grey.
 _COLOURS = ("#000000", "#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8c8c8c")
@@ -203,8 +204,8 @@ def save(
     """
     from matplotlib.figure import Figure
 
-    format = format_of(path, _FORMATS)
-    names = _chosen(pictures, _planned(_checked(evaluation)))
+    format = format_of(path, FORMATS)
+    names = chosen_pictures(pictures, _planned(_checked(evaluation)))
     if pictures is None and evaluation.labels.all():
         names.remove("roc")
     heights = [_bands_height(evaluation.best()) if name == "bands" else 3.8 for name in names]
@@ -224,7 +225,7 @@ _NO_SWEEP = "the picture of thresholds needs several, as in max_supp=[0.01, 0.05
 Planned = Sequence[Mapping[str, Any]]
 
 
-def _chosen(pictures: str | Iterable[str] | None, planned: Planned) -> list[str]:
+def chosen_pictures(pictures: str | Iterable[str] | None, planned: Planned) -> list[str]:
     """The pictures to draw for runs with these options."""
     swept = _swept_axis(planned) is not None
     if pictures is None:

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._context import Context
-from armfast._errors import ArmfastWarning, InputError
-from armfast._extras import require
-from armfast._matrix import _check_structure, is_sparse
-from armfast._model import fit
-from armfast._options import exact_fraction
-from armfast._read.frames import _is_pandas, is_frame
+from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.extras import require
+from armfast._basics.options import exact_fraction
+from armfast._contexts.context import Context
+from armfast._contexts.matrix import check_structure, is_sparse
+from armfast._models.model import fit, scorer_of
 from armfast._read.loading import load
-from armfast._result import Result
+from armfast._read.tables.frames import is_frame, is_pandas
+from armfast._results.result import Result
 
 require("sklearn", extra="sklearn", purpose="armfast.sklearn", package="scikit-learn")
 
@@ -106,7 +106,7 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
         self._threshold = None if binarize == "warn" else binarize
         context = self._context(X, fitting=True)
         model = fit(context, **options)
-        cut = model._scorer.flag_above
+        cut = scorer_of(model).flag_above
         if share == "auto" and not math.isfinite(cut):
             raise InputError(
                 f"the method {self.method!r} ranks rows but flags none; set contamination= to a "
@@ -151,7 +151,7 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
             return load(X, format="categorical", id_column=False, categorical=not fitting)
 
         if is_sparse(X):
-            _check_structure(X)
+            check_structure(X)
         X = validate_data(self, X, reset=fitting, accept_sparse="csr")
         if self._threshold is None:
             try:
@@ -197,7 +197,7 @@ def _column_names(X: Any) -> list[str] | None:
 
 def _has_categories(frame: Any) -> bool:
     """Whether some column holds neither numbers nor booleans."""
-    if _is_pandas(frame):
+    if is_pandas(frame):
         return any(dtype.kind not in "biuf" for dtype in frame.infer_objects().dtypes)
     import narwhals as nw
 

@@ -4,9 +4,9 @@
 #include <random>
 
 #include "mine/maximal_frequent.hpp"
+#include "rows/matrix.hpp"
 #include "rules/matcher.hpp"
 #include "rules/rare_rules.hpp"
-#include "table/matrix.hpp"
 
 using namespace armfast;
 
@@ -39,15 +39,16 @@ std::vector<double> results() {
   for (size_t n_columns : {13, 64, 150}) {
     std::vector<uint8_t> cells(n_rows * n_columns);
     for (size_t i = 0; i < cells.size(); ++i) cells[i] = random() % (2 + i % n_columns) ? 0 : i | 1;
-    Run run(2);
+    Runner runner(2);
     const auto stride = static_cast<ptrdiff_t>(n_columns);
-    const Merged merged = merge_dense({cells.data(), n_rows, n_columns, stride, 1, 1, "", ""}, run);
-    note(merged.table.rows.features);
-    note(maximal_frequent(merged.table, 20, 1000, run).counts);
-    const Tidsets tidsets(merged.table, run);
-    const Rules rules = rare_rules(tidsets, 40, 1000, {1, 2}, run);
+    const Merged merged =
+        merge_dense({cells.data(), n_rows, n_columns, stride, 1, 1, "", ""}, runner);
+    note(merged.distinct.rows.features);
+    note(maximal_frequent(merged.distinct, 20, 1000, runner).counts);
+    const Tidsets tidsets(merged.distinct, runner);
+    const Rules rules = rare_rules(tidsets, 40, 1000, {1, 2}, runner);
     const std::vector<double> weights(rules.counts.begin(), rules.counts.end());
-    note(Matcher(rules, weights, Match::kSatisfied, Aggregate::kSum).score(tidsets, run));
+    note(Matcher(rules, weights, Match::kSatisfied, Aggregate::kSum).score(tidsets, runner));
   }
   return all;
 }

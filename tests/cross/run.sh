@@ -7,7 +7,7 @@ arch=${1:?give an architecture}
 out=build/cross-$arch
 mkdir -p "$out"
 
-for source in tests/cross/check.cpp cpp/*.cpp cpp/{kernels,table,mine,rules}/*.cpp; do
+for source in tests/cross/check.cpp cpp/*.cpp cpp/{kernels,rows,mine,rules}/*.cpp; do
   flags=
   if [ "$arch" = x86_64 ]; then
     case $source in

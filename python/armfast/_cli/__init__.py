@@ -1,4 +1,4 @@
-"""The ``armfast`` command: one file a subcommand."""
+"""The ``armfast`` command: one file a subcommand. Others may use ``main``."""
 
 from armfast._cli.main import main
 

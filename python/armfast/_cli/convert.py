@@ -4,10 +4,10 @@ import argparse
 import sys
 from typing import Any
 
+from armfast._basics.errors import InputError
+from armfast._basics.text import counted, printable
 from armfast._cli.inputs import add_input_options, load_inputs
 from armfast._cli.overwriting import add_force_option, check_replacing
-from armfast._errors import InputError
-from armfast._text import counted, printable
 
 _OTHER_FORMATS = (".csv", ".tsv", ".json", ".parquet", ".npz", ".npy", ".gz", ".zip", ".log")
 

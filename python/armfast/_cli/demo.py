@@ -9,8 +9,9 @@ import numpy as np
 
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.output import add_output_options, check_output, show
-from armfast._detect import detect
-from armfast._synthetic import synthetic_host
+from armfast._cli.synthetic import synthetic_host
+from armfast._models.detect import detect
+from armfast._results.result import findings_of
 
 
 def add_command(commands: Any) -> None:
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     context, planted = synthetic_host()
     found = detect(context, **options)
     print("This host is synthetic: a made-up day on a web server, with a planted intrusion.")
-    show(found, args)
+    show(findings_of(found), args)
     ranks = ", ".join(map(str, np.flatnonzero(np.isin(found.ranking, planted)) + 1))
     print(f"\nThe {len(planted)} planted processes came out at ranks {ranks}.")
     print("Next, try your own logs: armfast detect /var/log/audit/audit.log")

@@ -10,7 +10,8 @@ from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.output import add_output_options, check_output
 from armfast._cli.terminal import progress_line
-from armfast._detect import detect
+from armfast._models.detect import detect
+from armfast._results.result import findings_of
 
 
 def add_command(commands: Any) -> None:
@@ -35,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
     with opened(args) as context:
         with progress_line("mining") as progress:
             found = detect(context, **options, progress=progress)
-        show(found, args)
+        show(findings_of(found), args)

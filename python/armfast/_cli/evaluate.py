@@ -7,19 +7,19 @@ import contextlib
 from collections.abc import Callable
 from typing import Any
 
-from armfast._attacks import label_column, naming_labels
+from armfast._basics.errors import InputError
+from armfast._basics.options import Options
 from armfast._cli.inputs import add_input_options, load_inputs
-from armfast._cli.options import _METHOD_FLAGS, add_limit_options
+from armfast._cli.options import METHOD_FLAGS, add_limit_options
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._evaluate import TUNABLE, evaluate, plan
-from armfast._methods.table import METHODS
-from armfast._metrics import PROTOCOLS
-from armfast._options import Options
-from armfast._show import runs
-from armfast._show.files import format_of
+from armfast._contexts.context import Context
+from armfast._evaluations import showing as runs
+from armfast._evaluations.evaluate import TUNABLE, evaluate, plan
+from armfast._labels.attacks import label_column, naming_labels
+from armfast._labels.metrics import PROTOCOLS
+from armfast._methods.choice import METHODS
+from armfast._results.files import format_of
 
 
 def add_command(commands: Any) -> None:
@@ -61,7 +61,7 @@ def add_command(commands: Any) -> None:
         "the options that apply to it.",
     ).add_argument
     add("--methods", "--method", **_list_of(str, "A,B"), help=f"default: {', '.join(METHODS)}")
-    for flag, kind, value, text in _METHOD_FLAGS:
+    for flag, kind, value, text in METHOD_FLAGS:
         add(flag, **_list_of(kind, value), help=text)
     add_force_option(parser)
     add_limit_options(parser)
@@ -106,8 +106,8 @@ def _check_outputs(args: argparse.Namespace, planned: list[dict[str, Any]]) -> N
     if args.plot is not None:
         from armfast import plot
 
-        format_of(args.plot, plot._FORMATS)
-        plot._chosen(args.pictures, planned)
+        format_of(args.plot, plot.FORMATS)
+        plot.chosen_pictures(args.pictures, planned)
     elif args.pictures or args.linear:
         raise InputError(f"--{'linear' if args.linear else 'pictures'} needs --plot FILE")
     for path, kind in (args.output, "evaluation"), (args.plot, "picture"):

@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
+from armfast._basics.text import counted, printable
 from armfast._cli.fleet import add_scheduler_option, opened
 from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
-from armfast._model import fit
-from armfast._text import counted, printable
+from armfast._models.model import fit, scorer_of
 
 
 def add_command(commands: Any) -> None:
@@ -38,6 +38,6 @@ def run(args: argparse.Namespace) -> None:
         model.save(args.output)
     rows, features = context.shape
     print(f"Fitted on {counted(rows, 'row')} with {counted(features, 'feature')}.")
-    for line in (*context.notes, model._scorer.summary):
+    for line in (*context.notes, scorer_of(model).summary):
         print(printable(line))
     say(f"Wrote {args.output}")

@@ -9,16 +9,16 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from armfast._basics.errors import ArmfastError, InputError
+from armfast._basics.extras import require
+from armfast._basics.text import counted
+from armfast._basics.threads import thread_count
 from armfast._cli import output
 from armfast._cli.inputs import load_inputs, view_names
 from armfast._cli.terminal import progress_line, say
-from armfast._context import Context
-from armfast._errors import ArmfastError, InputError
-from armfast._extras import require
-from armfast._read.options import COLUMN_OPTIONS, TEXT_OPTIONS
-from armfast._result import Result
-from armfast._text import counted
-from armfast._threads import thread_count
+from armfast._contexts.context import Context
+from armfast._read.tables.options import COLUMN_OPTIONS, TEXT_OPTIONS
+from armfast._results.findings import Findings
 
 # A file with every row is put together here, so a larger ranking gives only its head.
 MOST_WRITTEN_ROWS = 1_000_000
@@ -54,21 +54,21 @@ def opened(args: argparse.Namespace, *, known_categorical: bool = False) -> Iter
         yield read_logs(args.files, format=args.format, views=views, strict=args.strict, watch=_bar)
 
 
-def show(found: Result, args: argparse.Namespace) -> None:
+def show(found: Findings, args: argparse.Namespace) -> None:
     """As `output.show`, but it fetches only the rows that it prints or writes."""
     if args.scheduler is None:
         output.show(found, args)
         return
     from armfast._fleet.excerpt import excerpt
-    from armfast._fleet.result import FleetResult
+    from armfast._fleet.result import FleetFindings
 
-    assert isinstance(found, FleetResult)
+    assert isinstance(found, FleetFindings)
     rows = found.context.shape[0]
     head = max(EXCERPT_ROWS, args.top)
     whole = rows <= max(MOST_WRITTEN_ROWS, head) or args.attacks is not None
     if args.output is not None:
         with progress_line(f"writing {args.output}"):
-            output._write(found.gather() if whole else excerpt(found, head), args, None)
+            output.write(found.gathered() if whole else excerpt(found, head), args, None)
     output.print_top(found, args.top)
     if args.output is not None:
         cut = "" if whole else f", with only the first {counted(head, 'row')}"

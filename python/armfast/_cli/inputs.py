@@ -3,9 +3,9 @@
 import argparse
 import csv
 
-from armfast._context import Context
+from armfast._contexts.context import Context
 from armfast._read.loading import FORMATS, read
-from armfast._read.options import TableOptions
+from armfast._read.tables.options import TableOptions
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:

@@ -11,11 +11,11 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-import armfast
 from armfast import _core
+from armfast._basics.errors import ArmfastError, ArmfastWarning
 from armfast._cli import convert, demo, detect, evaluate, fit, review, score, watch
 from armfast._cli.terminal import say
-from armfast._errors import ArmfastError, ArmfastWarning
+from armfast._version import __version__
 
 COMMANDS = (demo, detect, review, watch, fit, score, evaluate, convert)
 
@@ -71,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Find the few attack processes among many, and say why.",
         epilog="Try `armfast demo`, then `armfast detect FILE`.",
     )
-    version = f"armfast {armfast.__version__} ({_core.instruction_set()})"
+    version = f"armfast {__version__} ({_core.instruction_set()})"
     parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in COMMANDS:

@@ -6,11 +6,11 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
-from armfast._methods.table import METHODS, choose
-from armfast._options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, Options
+from armfast._basics.options import DEFAULT_BUDGET, DEFAULT_TIME_LIMIT, Options
+from armfast._methods.choice import METHODS, choose
 
 # The flag, its type, the name of its value, and its help.
-_METHOD_FLAGS = (
+METHOD_FLAGS = (
     ("--max-supp", float, "FRACTION", "VR-ARM: rare means in less than this share of the rows"),
     ("--max-count", int, "ROWS", "VR-ARM: rare means in fewer than this many rows"),
     ("--min-supp", float, "FRACTION", "VF-ARM: frequent means in at least this share of the rows"),
@@ -33,7 +33,7 @@ def add_method_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--method", metavar="NAME", help=f"{', '.join(METHODS)}; a threshold implies its method"
     )
-    for flag, kind, value, text in _METHOD_FLAGS:
+    for flag, kind, value, text in METHOD_FLAGS:
         group.add_argument(flag, type=kind, metavar=value, help=text)
     add_limit_options(parser)
 

@@ -5,14 +5,15 @@ from __future__ import annotations
 import argparse
 import os
 
-from armfast._atomic import replacing
+from armfast._basics.atomic import replacing
+from armfast._basics.errors import InputError
+from armfast._basics.options import whole_number
+from armfast._basics.text import counted, printable
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
-from armfast._errors import InputError
-from armfast._options import whole_number
-from armfast._result import Result
-from armfast._show.files import WRITERS, format_of
-from armfast._text import counted, printable
+from armfast._results.files import WRITERS, format_of
+from armfast._results.findings import Findings
+from armfast._results.top import Top
 
 FORMATS = (*WRITERS, "html")
 # The options of reading that a report names, where they were given.
@@ -58,34 +59,34 @@ def _is_path(name: str) -> bool:
     return bool(os.path.dirname(name) or os.path.splitext(name)[1])
 
 
-def show(found: Result, args: argparse.Namespace, *, title: str | None = None) -> None:
+def show(found: Findings, args: argparse.Namespace, *, title: str | None = None) -> None:
     """Write ``--output``, then print the top of the ranking. ``title`` heads a report."""
     if args.output is not None:
         with progress_line(f"writing {args.output}"):
-            _write(found, args, title)
+            write(found, args, title)
     print_top(found, args.top)
     if args.output is not None:
         say(f"Wrote {args.output}")
 
 
-def print_top(found: Result, most: int) -> None:
+def print_top(found: Findings, most: int) -> None:
     """Print what was read, and the first of the flagged rows."""
     rows, features = found.context.shape
     print(f"Read {counted(rows, 'row')} with {counted(features, 'feature')}.")
     for note in found.context.notes:
         print(printable(note))
-    # A baseline flags every row, so on a fleet `flagged` would fetch the whole ranking.
-    shown = min(most, found._n_flagged)
-    print(found.top(shown) if shown else found.summary)
+    # A classic method flags every row, so on a fleet `flagged` would fetch the whole ranking.
+    shown = min(most, found.n_flagged)
+    print(Top(found.first(shown), found.summary) if shown else found.summary)
 
 
-def _write(found: Result, args: argparse.Namespace, title: str | None) -> None:
+def write(found: Findings, args: argparse.Namespace, title: str | None) -> None:
     kind = format_of(args.output, FORMATS)
     if kind != "html":
         with replacing(args.output) as file:
             WRITERS[kind](found, file)
         return
-    from armfast._report.page import write_report
+    from armfast._results.report.page import write_report
 
     reading = {
         name.replace("_", " "): ",".join(value) if isinstance(value, list) else value

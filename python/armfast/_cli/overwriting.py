@@ -11,8 +11,8 @@ import os
 import re
 from collections.abc import Iterable
 
-from armfast._container import MAGIC
-from armfast._errors import InputError
+from armfast._basics.container import MAGIC
+from armfast._basics.errors import InputError
 
 # Enough for the header of a ranking that keeps many columns.
 _START = 1 << 16

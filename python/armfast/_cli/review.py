@@ -7,16 +7,18 @@ import os
 import sys
 from typing import Any
 
+from armfast._basics.errors import InputError
+from armfast._basics.text import counted, printable
 from armfast._cli.inputs import add_input_options, load_inputs
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.output import add_output_options, check_output, show
 from armfast._cli.overwriting import check_replacing
 from armfast._cli.terminal import progress_line
-from armfast._cli.verdicts import VerdictFile
-from armfast._errors import InputError
-from armfast._review import Review
-from armfast._show.top import fact_lines, id_text, score_text, terminal_width, wrapped
-from armfast._text import counted, printable
+from armfast._contexts.context import Context
+from armfast._results.result import findings_of
+from armfast._results.top import fact_lines, id_text, score_text, terminal_width, wrapped
+from armfast._reviews.review import Review, would_settle
+from armfast._reviews.verdicts import VerdictFile
 
 ANSWERS = ("attack", "benign", "skip", "undo", "quit")
 PROMPT = ", ".join(f"[{answer[0]}]{answer[1:]}" for answer in ANSWERS) + "? "
@@ -57,9 +59,9 @@ def run(args: argparse.Namespace) -> None:
         review.mark(row, attack)
     where = printable(saved.path)
     print(f"Resuming {where}: {_tally(review)}." if earlier else f"Verdicts go to {where}.")
-    _converse(review, saved)
+    _converse(review, context, saved)
     print(f"\n{_tally(review)}" + (f", saved in {where}." if review.verdicts else "."))
-    show(review.result(), args)
+    show(findings_of(review.result()), args)
 
 
 def _verdict_path(args: argparse.Namespace) -> str:
@@ -72,8 +74,7 @@ def _verdict_path(args: argparse.Namespace) -> str:
     return path
 
 
-def _converse(review: Review, saved: VerdictFile) -> None:
-    context = review._found.context
+def _converse(review: Review, context: Context, saved: VerdictFile) -> None:
     row = review.next()
     while True:
         if row is None:
@@ -101,20 +102,20 @@ def _converse(review: Review, saved: VerdictFile) -> None:
 
 def _card(review: Review, row: int) -> list[str]:
     """All that an analyst needs to judge one row."""
-    found = review.result()
+    found = findings_of(review.result())
     width = terminal_width()
     details = found.context.details.items()
     score = found.scores.item(row)
     title = (
         f"#{len(review.verdicts) + 1}  {id_text(found.context.ids[row])}  score {score_text(score)}"
     )
-    lines = [title + ("" if score > found._scorer.flag_above else " (not flagged)")]
+    lines = [title + ("" if score > found.scorer.flag_above else " (not flagged)")]
     facts = fact_lines({name: values[row] for name, values in details if values[row] is not None})
-    reasons = found._scorer.headlines(found.context, row, REASONS)
+    reasons = found.scorer.headlines(found.context, row, REASONS)
     facts += [f"- {reason}" for reason in reasons] or ["- nothing unusual"]
     if reasons and (more := len(found.explain(row)) - len(reasons)) > 0:
         facts.append(f"- and {more:,} more")
-    if equal := review._would_settle(row):
+    if equal := would_settle(review, row):
         facts.append(f"A benign verdict also settles {counted(equal, 'equal row')}.")
     return lines + [line for fact in facts for line in wrapped(fact, "    ", width)]
 

@@ -11,7 +11,8 @@ from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_limit_options
 from armfast._cli.output import add_output_options, check_output
 from armfast._cli.terminal import progress_line
-from armfast._model import load_model
+from armfast._models.model import load_model, vocabulary_of
+from armfast._results.result import findings_of
 
 
 def add_command(commands: Any) -> None:
@@ -33,11 +34,11 @@ def run(args: argparse.Namespace) -> None:
     """Read, score and show."""
     check_output(args)
     model = load_model(args.model)
-    with opened(args, known_categorical=model._vocabulary.categorical) as context:
+    with opened(args, known_categorical=vocabulary_of(model).schema.categorical) as context:
         # The notes above the table say the same.
         warnings.filterwarnings("ignore", "The model never saw")
         with progress_line("scoring") as progress:
             found = model.score(
                 context, time_limit=args.time_limit, n_jobs=args.n_jobs, progress=progress
             )
-        show(found, args)
+        show(findings_of(found), args)

@@ -9,8 +9,8 @@ import threading
 import time
 from collections.abc import Iterator
 
-from armfast._options import Progress
-from armfast._text import printable
+from armfast._basics.options import Progress
+from armfast._basics.text import printable
 
 # Work that ends sooner shows no progress at all.
 QUIET_SECONDS = 0.5

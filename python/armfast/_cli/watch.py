@@ -12,15 +12,16 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from armfast import _container
+from armfast._basics import container
+from armfast._basics.errors import InputError
+from armfast._basics.options import Options, whole_number
+from armfast._basics.text import counted
 from armfast._cli.inputs import view_names
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import say
-from armfast._errors import InputError
-from armfast._methods.table import choose
-from armfast._options import Options, whole_number
-from armfast._read.log_parser import FORMATS, VIEWS, LogParser
+from armfast._methods.choice import choose
+from armfast._read.logs.parser import FORMATS, VIEWS, LogParser
 from armfast._stream import state
 from armfast._stream.alert_lines import as_json, as_text
 from armfast._stream.alerts import DEFAULT_LEVEL, DEFAULT_ONE_IN, Alert, Level
@@ -28,7 +29,6 @@ from armfast._stream.follow import GrowingFile, Pipe, is_pipe
 from armfast._stream.loop import follow
 from armfast._stream.rotated import is_packed
 from armfast._stream.watcher import Plan, Watcher
-from armfast._text import counted
 
 DEFAULT_WINDOW = 100_000
 # A habit takes more than five processes, so this many can show those of one process in thirty.
@@ -110,7 +110,7 @@ def run(args: argparse.Namespace) -> None:
             source = Pipe(args.file)
             watcher.end_file()
         else:
-            with _container.checking(args.state or args.file):
+            with container.checking(args.state or args.file):
                 source = GrowingFile(args.file, printer.warn, position)
         stack.callback(source.close)
 

@@ -1,1 +1,5 @@
-"""Data that is spread over the workers of a Dask cluster."""
+"""Reading and scoring on a Dask cluster, with the results that one machine would give.
+
+Others may use the readers ``arrays``, ``frames`` and ``logs``, and ``context``, ``result`` and
+``excerpt``. Importing any of them loads Dask.
+"""

@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from armfast import _core
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._extras import require
+from armfast._basics.errors import InputError
+from armfast._basics.extras import require
+from armfast._contexts.context import Context, from_merged
+from armfast._contexts.matrix import merge_matrix, require_two_dimensions
 from armfast._fleet.context import FleetContext
 from armfast._fleet.parts import Part
 from armfast._fleet.tasks import fetch, keep, task
-from armfast._matrix import _require_two_dimensions, merge_matrix
 
 
 def read_array(array: Any) -> Context:
     """One part for each band of chunks."""
-    _require_two_dimensions(array.shape)
+    require_two_dimensions(array.shape)
     bands = array.to_delayed()
     sizes, widths = array.chunks
     if any(map(math.isnan, sizes)):
@@ -56,4 +56,4 @@ def _read_band(*chunks: Any, positions: range) -> Part:
         start = positions.start
         message = re.sub(r"\brow (\d+)", lambda m: f"row {int(m[1]) + start}", str(error), count=1)
         raise InputError(message) from None
-    return Part(Context._from_merged(merged, ids=positions), positions)
+    return Part(from_merged(merged, ids=positions), positions)

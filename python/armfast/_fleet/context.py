@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,14 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._fleet.parts import Columns, Part, Tally, add, assembled, changed, distinct
+from armfast._contexts.context import Context, changed, distinct_rows
+from armfast._contexts.vocabulary import Vocabulary
+from armfast._fleet.parts import Columns, Part, Tally, add, assembled, one_of_each
 from armfast._fleet.tasks import Task, fetch, fold, shared, task
 
-if TYPE_CHECKING:
-    from armfast._vocabulary import Vocabulary
-
-_PER_ROW = ("ids", "details", "parents", "_row_of")
+_PER_ROW = ("ids", "details", "parents", "_merged")
 
 
 class FleetContext(Context):
@@ -35,8 +34,8 @@ class FleetContext(Context):
         named: bool,
         interleaved: bool,
     ) -> None:
-        self._parts, self._sizes, self._total = parts, sizes, total
-        self._named, self._interleaved = named, interleaved
+        self.parts, self.sizes, self._total = parts, sizes, total
+        self._named, self.interleaved = named, interleaved
         vars(self).update({k: v for k, v in vars(total).items() if k not in _PER_ROW})
         if not named:
             self.ids, self.details, self.parents = range(sum(sizes)), {}, None
@@ -55,28 +54,39 @@ class FleetContext(Context):
         """Add up the parts' tables."""
         columns = shared(Columns(features))
         total = fold(add, (task(Tally.of, part, columns) for part in parts))
-        return cls(parts, sizes, distinct(total.rows._table, features, **names), named, interleaved)
+        return cls(
+            parts,
+            sizes,
+            one_of_each(distinct_rows(total.rows), features, **names),
+            named,
+            interleaved,
+        )
 
     @property
     def shape(self) -> tuple[int, int]:
         """The numbers of rows and of features."""
-        return sum(self._sizes), self._table.n_features
+        return sum(self.sizes), len(self.features)
 
-    def _aligned(
+    def _distinct(self) -> _core.DistinctRows:
+        return distinct_rows(self._total)
+
+    def aligned(
         self, vocabulary: Vocabulary, settings: _core.Settings
     ) -> tuple[Context, NDArray[np.bool_] | None]:
         """As `Vocabulary.align`, which needs only the distinct rows."""
         total, unseen = vocabulary.align(self._total, settings)
-        return FleetContext(self._parts, self._sizes, total, self._named, self._interleaved), unseen
+        return FleetContext(self.parts, self.sizes, total, self._named, self.interleaved), unseen
 
-    def _widened(self) -> list[Task]:
+    def widened(self) -> list[Task]:
+        """The parts, each with the features of the whole."""
         columns = shared(Columns(self.features))
-        return [task(Part.widened, part, columns) for part in self._parts]
+        return [task(Part.widened, part, columns) for part in self.parts]
 
     @cached_property
-    def _gathered(self) -> Context:
-        parts = fetch(task(without_features, part) for part in self._widened())
-        names = {"views": self.views, "notes": self.notes, "categorical": self._categorical}
+    def gathered(self) -> Context:
+        """The same context on this machine."""
+        parts = fetch(task(without_features, part) for part in self.widened())
+        names = {"views": self.views, "notes": self.notes, "schema": self._schema}
         return assembled(parts, features=self.features, **names)
 
     if not TYPE_CHECKING:
@@ -84,10 +94,10 @@ class FleetContext(Context):
         def __getattr__(self, name):
             if name not in _PER_ROW:
                 raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-            return getattr(self._gathered, name)
+            return getattr(self.gathered, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return changed, (self._gathered,)
+        return copy.copy, (self.gathered,)
 
 
 def without_features(part: Part) -> Part:

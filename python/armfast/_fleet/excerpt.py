@@ -7,32 +7,32 @@ from typing import Any, cast
 
 from numpy.typing import NDArray
 
-from armfast._context import Context
+from armfast._contexts.context import Context
 from armfast._fleet.context import without_features
 from armfast._fleet.parts import Part, assembled
-from armfast._fleet.result import FleetResult, Scored
+from armfast._fleet.result import FleetFindings, Scored
+from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Scorer
-from armfast._reasons import Reason
-from armfast._result import Result
-from armfast._show.top import HEADLINES
+from armfast._results.findings import Findings
+from armfast._results.top import HEADLINES
 
 MOST_REASONS = 20
 # By rank, a row's headlines and its strongest reasons.
 Reasons = dict[int, tuple[Sequence[Reason], Sequence[Reason]]]
 
 
-def excerpt(found: FleetResult, k: int) -> Result:
+def excerpt(found: FleetFindings, k: int) -> Findings:
     """The first ``k`` rows in the order of the ranking. The first note says what is left out."""
-    entries, whole = found._best(k), found.context
-    answers = found._ask(_rows_with_reasons, entries)
+    entries, whole = found.best(k), found.context
+    answers = found.ask(_rows_with_reasons, entries)
     note = (
         f"This holds only the first {len(entries):,} of {whole.shape[0]:,} ranked rows, each with "
-        f"its {MOST_REASONS} strongest reasons at most. {found._n_flagged:,} are flagged in all."
+        f"its {MOST_REASONS} strongest reasons at most. {found.n_flagged:,} are flagged in all."
     )
     names = {"features": whole.features, "views": whole.views, "notes": (note, *whole.notes)}
     context = assembled([part for part, _ in answers], **names)
-    scorer = _Answered(found._scorer, {k: v for _, own in answers for k, v in own.items()})
-    return Result(context, cast(Scorer, scorer), entries["score"].copy(), found.options)
+    scorer = _Answered(found.scorer, {k: v for _, own in answers for k, v in own.items()})
+    return Findings(context, cast(Scorer, scorer), entries["score"].copy(), found.options)
 
 
 def _rows_with_reasons(

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from armfast._context import Context
-from armfast._errors import InputError
+from armfast._basics.errors import InputError
+from armfast._contexts.context import Context, Schema, changed
 from armfast._fleet.context import FleetContext
-from armfast._fleet.parts import Part, changed
+from armfast._fleet.parts import Part
 from armfast._fleet.tasks import Task, fetch, fold, keep, repeats, task
-from armfast._read import table
-from armfast._read.cells import Cells
-from armfast._read.columns import Column, Roles, find_id
-from armfast._read.frames import _code_pandas, _gather, _index
-from armfast._read.options import TableOptions, shown
-from armfast._read.spelling import spelled
+from armfast._read.tables import table
+from armfast._read.tables.cells import Cells
+from armfast._read.tables.columns import Column, Roles, find_id
+from armfast._read.tables.frames import code_pandas, gather, index_ids
+from armfast._read.tables.options import TableOptions, shown
+from armfast._read.tables.spelling import spelled
 
 # The column of ids is told from this many rows, since counting its values would gather them.
 HEAD_ROWS = 10_000
@@ -57,7 +57,7 @@ class _Counted(Cells):
 def read_frame(frame: Any, categorical: bool) -> Context:
     """One part for each partition. ``categorical`` says that the frame is known to be so."""
     names, partitions = frame.columns.tolist(), frame.to_delayed()
-    index = frame._meta.index
+    index = frame._meta.index  # noqa: SLF001 (Dask documents it)
     only_numbered = index.name is None and index.dtype.kind == "i"
     roles = _roles(partitions, names, categorical, find=only_numbered)
     counts = (task(_count, partition, used=roles.features) for partition in partitions)
@@ -81,19 +81,19 @@ def read_frame(frame: Any, categorical: bool) -> Context:
             )
         parts, named = keep(task(_numbered, part) for part in parts), False
     return FleetContext.combine(
-        parts, sizes, features, named=named, notes=notes, categorical=categorical
+        parts, sizes, features, named=named, notes=notes, schema=Schema(categorical)
     )
 
 
 def _cells(frame: Any, used: Sequence[int | None], start: int = 0) -> Cells:
     wanted = set(used)
-    coded = (_code_pandas(s) if j in wanted else None for j, (_, s) in enumerate(frame.items()))
-    cells = _gather(frame.columns.tolist(), len(frame), coded)
+    coded = (code_pandas(s) if j in wanted else None for j, (_, s) in enumerate(frame.items()))
+    cells = gather(frame.columns.tolist(), len(frame), coded)
     return replace(cells, place=lambda row: f"row {start + row}")
 
 
 def _roles(partitions: list[Task], names: list[Hashable], known: bool, *, find: bool) -> Roles:
-    table._check_names([name for name in names if name != ""])
+    table.check_names([name for name in names if name != ""])
     roles, head, n_rows, taken = Roles.of(names, TableOptions()), [], 0, 0
     while n_rows < HEAD_ROWS and taken < len(partitions):
         more = partitions[taken : 4 * taken + 1]
@@ -117,7 +117,7 @@ def _id_column(*heads: Any, roles: Roles, options: TableOptions) -> int | None:
     import pandas as pd
 
     cells = _cells(pd.concat(filter(len, heads)).head(HEAD_ROWS), roles.features)
-    if table._holds_pairs(cells, roles, options):
+    if table.holds_pairs(cells, roles, options):
         raise InputError(
             "the frame pairs ids with features, so a row could span partitions. Give each id one "
             "row first, as pivot_table does, or pass frame.compute()."
@@ -171,10 +171,10 @@ def _features(
     """The features and notes of the whole frame, and whether it is categorical."""
     roles.features = [j for j in roles.features if cells.names[j] != "" or Column(cells, j).filled]
     columns = [Column(cells, j) for j in roles.features]
-    if not (known or table._holds_categories(columns, roles)):
+    if not (known or table.holds_categories(columns, roles)):
         return tuple(column.name for column in columns), [], False
-    notes = [] if known else table._checked(columns) + table._why_categorical(columns)
-    return tuple(table._number_categories(columns, np.empty(len(cells.values)))), notes, True
+    notes = [] if known else table.checked_categories(columns) + table.why_categorical(columns)
+    return tuple(table.number_categories(columns, np.empty(len(cells.values)))), notes, True
 
 
 def _may_be_ids(census: _Census) -> bool:
@@ -190,7 +190,7 @@ def _read_partition(
     frame: Any, positions: range, roles: Roles, options: TableOptions, by_index: bool
 ) -> Part:
     cells = _cells(frame, [roles.id, *roles.features], positions.start)
-    ids = (_index(frame.index) or frame.index.tolist()) if by_index else positions
+    ids = (index_ids(frame.index) or frame.index.tolist()) if by_index else positions
     return Part(table.from_cells(cells, replace(roles), options, index=ids), positions)
 
 

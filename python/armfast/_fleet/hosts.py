@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
-from armfast._errors import InputError
+from armfast._basics.errors import InputError
+from armfast._basics.text import printable
+from armfast._read.files.source import Source, sources
 from armfast._read.formats import find_format
-from armfast._read.log_parser import LogParser
-from armfast._read.logs import _KERNEL_STAMP, _by_time_and_host, _read_file, read_logs
-from armfast._read.source import Source, sources
-from armfast._text import printable
+from armfast._read.logs.parser import LogParser
+from armfast._read.logs.whole import KERNEL_STAMP, by_time_and_host, read_file, read_logs
 
 
 @dataclass(eq=False)
@@ -52,13 +52,13 @@ def survey(given: str, path: str, format: str | None, strict: bool) -> list[LogF
                 f"--scheduler reads auditd and Sysmon logs, and {source.name} is neither. Leave "
                 "the option out, or pass a Dask data frame to armfast.detect."
             )
-        reader = LogParser(kind, views=["executable"])._reader
+        reader = LogParser(kind, views=["executable"]).reader
         unset = reader.last_stamp()
-        if (_read_file(source, reader, kind).damaged or source.notes) and strict:
+        if (read_file(source, reader, kind).damaged or source.notes) and strict:
             read_logs([source], format=kind, strict=True)  # Raises, in its own words.
         reader.flush(True)
         hosts = {(host or "").casefold() for host in reader.drain()["host"]}
-        stamp, last = _KERNEL_STAMP.search(source.head), reader.last_stamp()
+        stamp, last = KERNEL_STAMP.search(source.head), reader.last_stamp()
         stamps = stamp[0] if stamp else b"", None if last == unset else last
         files.append(LogFile(given, path, member, source.name, kind, *stamps, hosts))
     return files
@@ -81,7 +81,7 @@ def in_reading_order(files: Sequence[LogFile]) -> list[LogFile]:
     if files[0].format != "auditd":
         return list(files)
     ordered, replay = [], _Replay()
-    for source in _by_time_and_host(cast(Any, files), cast(Any, replay), []):
+    for source in by_time_and_host(cast(Any, files), cast(Any, replay), []):
         file = cast(LogFile, source)
         file.default_host, replay.stamp = replay.host, file.last_stamp or replay.stamp
         # A file with no process may still end an event, or record a boot.

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._context import Context
-from armfast._errors import InputError
+from armfast._basics.errors import InputError
+from armfast._contexts.context import Context, changed
 from armfast._fleet.context import FleetContext
 from armfast._fleet.hosts import LogFile, batches, in_reading_order, members, survey
-from armfast._fleet.parts import Part, changed
+from armfast._fleet.parts import Part
 from armfast._fleet.tasks import Task, exchange, fetch, fold, keep, n_buckets, repeats, task, united
-from armfast._read.log_parser import VIEWS, LogParser, damage_note, to_context
-from armfast._read.logs import _read_file, conclude
+from armfast._read.logs.parser import VIEWS, LogParser, damage_note, to_context
+from armfast._read.logs.whole import conclude, read_file
 
 # Each part exchanges ids with each bucket, so the number of tasks grows with their product.
 MOST_PARTS = 256
@@ -104,7 +104,7 @@ def _surveyed(
 
 def _read(files: dict[int, LogFile], views: Sequence[str] | None, one_host: bool) -> _Batch:
     first = next(iter(files.values()))
-    reader = LogParser(first.format, views=views)._reader
+    reader = LogParser(first.format, views=views).reader
     paths = dict.fromkeys((file.given, file.path) for file in files.values())
     opened = {path: list(members(*path)) for path in paths}
     damage, tallies = {}, []
@@ -112,7 +112,7 @@ def _read(files: dict[int, LogFile], views: Sequence[str] | None, one_host: bool
         if file.member >= len(own := opened[file.given, file.path]):
             raise InputError(f"{file.name} changed while it was being read")
         reader.set_default_host(file.default_host)
-        tallies.append(tally := _read_file(own[file.member], reader, file.format))
+        tallies.append(tally := read_file(own[file.member], reader, file.format))
         lines = [damage_note(file.name, tally)] if tally.damaged else []
         damage[number] = own[file.member].notes + lines
     reader.flush(True)

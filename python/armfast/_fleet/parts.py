@@ -12,9 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._matrix import Merged
-from armfast._ragged import offsets, take_rows
+from armfast._basics.ragged import offsets, take_rows
+from armfast._contexts.context import (
+    Context,
+    changed,
+    distinct_rows,
+    from_merged,
+    from_rows,
+    merged,
+)
 
 # Roughly what Python takes for an id or a detail. Dask places and spills parts by their size.
 BYTES_PER_NAME = 80
@@ -41,7 +47,9 @@ class Part:
     def __sizeof__(self) -> int:
         context = self.context
         names = len(context.details) + (not isinstance(context.ids, range))
-        return context._table.indices.nbytes + context.shape[0] * (4 + names * BYTES_PER_NAME)
+        return distinct_rows(context).indices.nbytes + context.shape[0] * (
+            4 + names * BYTES_PER_NAME
+        )
 
     def at(self, rows: NDArray[Any]) -> NDArray[np.int64]:
         """The positions of these rows."""
@@ -51,21 +59,19 @@ class Part:
 
     def widened(self, columns: Columns) -> Part:
         """The same rows with the features of the whole."""
-        table, row_of = self.context._table, self.context._row_of
-        own = self.context.features
+        rows, own = merged(self.context), self.context.features
         if not isinstance(own, range):
             renamed = np.array([columns.number.get(name, -1) for name in own], np.int64)
-            table, moved = table.project(renamed, len(columns.features), _core.Settings())
-            row_of = moved[row_of]
-        context = changed(self.context, _table=table, _row_of=row_of, features=columns.features)
+            rows = rows.projected(renamed, len(columns.features), _core.Settings())
+        context = changed(self.context, rows=rows, features=columns.features)
         return Part(context, self.positions)
 
     def taken(self, rows: NDArray[Any], positions: NDArray[np.int64]) -> Part:
         """Some of the rows, without their parents, at new positions."""
         context, chosen = self.context, rows.tolist()
-        table = context._table
-        few = Context._from_rows(
-            *take_rows(table.indptr, table.indices, context._row_of[rows]),
+        distinct = distinct_rows(context)
+        few = from_rows(
+            *take_rows(distinct.indptr, distinct.indices, merged(context).row_of[rows]),
             features=context.features,
             ids=[context.ids[row] for row in chosen],
             details={k: [column[row] for row in chosen] for k, column in context.details.items()},
@@ -75,17 +81,12 @@ class Part:
         return Part(few, positions)
 
 
-def changed(context: Context, **attributes: Any) -> Context:
-    """A shallow copy with other attributes."""
-    copy = Context.__new__(Context)
-    vars(copy).update(vars(context), **attributes)
-    return copy
-
-
-def distinct(table: _core.Table, features: Sequence[Hashable], **names: Any) -> Context:
+def one_of_each(
+    distinct: _core.DistinctRows, features: Sequence[Hashable], **names: Any
+) -> Context:
     """A context with one row for each of the table's."""
-    merged = table, np.arange(len(table), dtype=np.uint32)
-    return Context._from_merged(merged, features=features, trusted=True, **names)
+    rows = distinct, np.arange(len(distinct), dtype=np.uint32)
+    return from_merged(rows, features=features, trusted=True, **names)
 
 
 @dataclass(eq=False)
@@ -98,31 +99,33 @@ class Tally:
     @classmethod
     def of(cls, part: Part, columns: Columns) -> Tally:
         context = part.widened(columns).context
-        table = context._table
-        firsts = np.full(len(table), np.iinfo(np.int64).max)
-        np.minimum.at(firsts, context._row_of, part.at(np.arange(context.shape[0])))
-        return cls(distinct(table, range(table.n_features)), firsts)
+        distinct = distinct_rows(context)
+        firsts = np.full(len(distinct), np.iinfo(np.int64).max)
+        np.minimum.at(firsts, merged(context).row_of, part.at(np.arange(context.shape[0])))
+        return cls(one_of_each(distinct, range(distinct.n_features)), firsts)
 
     def __sizeof__(self) -> int:
-        return self.rows._table.indices.nbytes + 4 * self.firsts.nbytes
+        return distinct_rows(self.rows).indices.nbytes + 4 * self.firsts.nbytes
 
 
 def add(*tallies: Tally) -> Tally:
     """The sum, with its rows in the order that one machine would meet them."""
     firsts = np.concatenate([tally.firsts for tally in tallies])
     order = np.argsort(firsts)
-    table, row_of = _stacked([tally.rows._table for tally in tallies], order)
+    distinct, row_of = _stacked([distinct_rows(tally.rows) for tally in tallies], order)
     earliest = np.unique(row_of, return_index=True)[1]
-    return Tally(distinct(table, range(table.n_features)), firsts[order[earliest]])
+    return Tally(one_of_each(distinct, range(distinct.n_features)), firsts[order[earliest]])
 
 
-def _stacked(tables: Sequence[_core.Table], order: NDArray[Any] | None = None) -> Merged:
-    indptr = offsets(np.concatenate([np.diff(table.indptr) for table in tables]))
-    indices = np.concatenate([table.indices for table in tables])
-    weights = np.concatenate([table.weights for table in tables])
+def _stacked(
+    pieces: Sequence[_core.DistinctRows], order: NDArray[Any] | None = None
+) -> _core._Merged:
+    indptr = offsets(np.concatenate([np.diff(distinct.indptr) for distinct in pieces]))
+    indices = np.concatenate([distinct.indices for distinct in pieces])
+    weights = np.concatenate([distinct.weights for distinct in pieces])
     if order is not None:
         (indptr, indices), weights = take_rows(indptr, indices, order), weights[order]
-    return _core.merge_sparse(indptr, indices, tables[0].n_features, _core.Settings(), weights)
+    return _core.merge_sparse(indptr, indices, pieces[0].n_features, _core.Settings(), weights)
 
 
 def assembled(parts: Sequence[Part], **names: Any) -> Context:
@@ -143,12 +146,14 @@ def assembled(parts: Sequence[Part], **names: Any) -> Context:
         names["parents"] = np.concatenate(parents)[order]
     details = {k: in_order([c.details[k] for c in contexts]) for k in contexts[0].details}
 
-    tables = [context._table for context in contexts]
-    starts = offsets(np.array([len(table) for table in tables]))
-    rows = np.concatenate([c._row_of + start for c, start in zip(contexts, starts, strict=False)])
-    table, row_of = _stacked(tables)
+    pieces = [distinct_rows(context) for context in contexts]
+    starts = offsets(np.array([len(distinct) for distinct in pieces]))
+    rows = np.concatenate(
+        [merged(c).row_of + start for c, start in zip(contexts, starts, strict=False)]
+    )
+    distinct, row_of = _stacked(pieces)
     row_of = row_of[rows[order]]
     # Number the distinct rows by first appearance, as every context does.
     by_first = np.argsort(np.unique(row_of, return_index=True)[1])
-    merged = _stacked([table], by_first)[0], np.argsort(by_first).astype(np.uint32)[row_of]
-    return Context._from_merged(merged, details=details, trusted=True, **names)
+    whole = _stacked([distinct], by_first)[0], np.argsort(by_first).astype(np.uint32)[row_of]
+    return from_merged(whole, details=details, trusted=True, **names)

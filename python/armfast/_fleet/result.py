@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,19 +11,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._errors import InputError
-from armfast._extras import require
+from armfast._basics.extras import require
+from armfast._basics.lazy import LazySequence
+from armfast._basics.options import Options
+from armfast._contexts.context import distinct_rows, merged
 from armfast._fleet.context import FleetContext
-from armfast._fleet.parts import Part, distinct
+from armfast._fleet.parts import Part, one_of_each
 from armfast._fleet.tasks import Task, fetch, fold, keep, n_buckets, regroup, shared, task
-from armfast._lazy import LazySequence
 from armfast._methods.auto_reasons import Inherited
+from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Scorer
-from armfast._options import Options, whole_number
-from armfast._reasons import Reason
-from armfast._result import Result
-from armfast._show.top import RankedRow, Top
-from armfast._text import counted
+from armfast._results.findings import Findings
+from armfast._results.result import Result
+from armfast._results.top import RankedRow
 
 # A place in the ranking, and the part and the row of that part that have it.
 _ENTRY = np.dtype([("score", "f8"), ("position", "i8"), ("part", "u4"), ("row", "u4")])
@@ -40,7 +41,7 @@ class Scored:
     def of(cls, part: Part, scorer: Scorer, options: Options, n_rows: int) -> Scored:
         context = part.context
         if context.parents is None:
-            context = distinct(context._table, context.features)
+            context = one_of_each(distinct_rows(context), context.features)
         return cls(part, scorer.score(context, options.settings()), n_rows)
 
     def __sizeof__(self) -> int:
@@ -48,7 +49,7 @@ class Scored:
 
     def scores(self) -> NDArray[np.float64]:
         context = self.part.context
-        return self.values.take(context._row_of) if context.parents is None else self.values
+        return self.values.take(merged(context).row_of) if context.parents is None else self.values
 
     def count(self, above: float) -> int:
         return int(np.count_nonzero(self.scores() > above))
@@ -64,18 +65,19 @@ class Scored:
         return _first(entries, k=k)
 
     def ranked(self, scorer: Scorer, ranks: NDArray[Any], rows: NDArray[Any]) -> list[RankedRow]:
-        found = Result(self.part.context, scorer, self.scores(), {})
-        lines = map(found._ranked, (ranks + 1).tolist(), rows.tolist())
+        found = Findings(self.part.context, scorer, self.scores(), {})
+        lines = map(found.ranked, (ranks + 1).tolist(), rows.tolist())
         return [
             replace(line, row=position, reasons=tuple(map(self._in_whole, line.reasons)))
             for line, position in zip(lines, self.part.at(rows).tolist(), strict=True)
         ]
 
-    def find(self, key: Any, by_id: bool) -> int | None:
-        if by_id:
-            ids = self.part.context.ids
-            return ids.index(key) if key in ids else None
-        rows = np.flatnonzero(self.part.at(np.arange(len(self.part.positions))) == key)
+    def position_of(self, id: Hashable) -> int | None:
+        ids = self.part.context.ids
+        return int(self.part.positions[ids.index(id)]) if id in ids else None
+
+    def row_at(self, position: int) -> int | None:
+        rows = np.flatnonzero(self.part.at(np.arange(len(self.part.positions))) == position)
         return int(rows[0]) if len(rows) else None
 
     def explain(self, scorer: Scorer, row: int) -> list[Reason]:
@@ -103,6 +105,80 @@ def _in_order(*pieces: tuple[NDArray[Any], NDArray[Any]]) -> NDArray[np.float64]
     return np.asarray(scores[np.argsort(positions)])
 
 
+class FleetFindings(Findings):
+    """Findings that stay on the workers, and fetch only what is asked for."""
+
+    context: FleetContext
+
+    def __init__(self, context: FleetContext, scorer: Scorer, options: Options) -> None:
+        self.context, self.options, self.scorer = context, options.given(), scorer
+        self._remote_scorer = shared(scorer)
+        # Dask already runs a task on each of a worker's threads.
+        options = replace(options, progress=None, n_jobs=options.n_jobs or 1)
+        self.scored = keep(
+            task(Scored.of, part, self._remote_scorer, options=options, n_rows=context.shape[0])
+            for part in context.widened()
+        )
+        counts = (task(Scored.count, part, above=scorer.flag_above) for part in self.scored)
+        self.n_flagged = sum(fetch(counts))
+
+    @cached_property
+    def scores(self) -> NDArray[np.float64]:  # type: ignore[override]
+        return np.concatenate(fetch(self.score_chunks()[0]))
+
+    def score_chunks(self) -> tuple[list[Task], Sequence[int]]:
+        """The scores in input order, as tasks, and how many each holds."""
+        if not self.context.interleaved:
+            return [task(Scored.scores, part) for part in self.scored], self.context.sizes
+        n_rows = self.context.shape[0]
+        n = n_buckets(n_rows)
+        edges = np.arange(n + 1) * n_rows // n
+        splits = (task(Scored.by_position, part, edges=edges[1:-1]) for part in self.scored)
+        return regroup(splits, n, _in_order), np.diff(edges).tolist()
+
+    @cached_property
+    def flagged(self) -> NDArray[np.intp]:
+        return self.best(self.n_flagged, self.scorer.flag_above)["position"].astype(np.intp)
+
+    def explain(self, row: int) -> Sequence[Reason]:
+        if "gathered" in vars(self.context):  # A report asks for thousands of rows in turn.
+            return super().explain(row)
+        places = fetch(task(Scored.row_at, part, position=row) for part in self.scored)
+        part, place = next(p for p in zip(self.scored, places, strict=True) if p[1] is not None)
+        (reasons,) = fetch([task(Scored.explain, part, self._remote_scorer, row=place)])
+        return LazySequence(range(len(reasons)), reasons.__getitem__, "reason")
+
+    def find(self, id: Hashable) -> int | None:
+        positions = fetch(task(Scored.position_of, part, id=id) for part in self.scored)
+        return next((position for position in positions if position is not None), None)
+
+    def first(self, k: int) -> list[RankedRow]:
+        lines = self.ask(Scored.ranked, self.best(k))
+        return sorted((line for own in lines for line in own), key=lambda line: line.rank)
+
+    def best(self, k: int, above: float = -np.inf) -> NDArray[Any]:
+        """The first entries of the ranking."""
+        if k == 0:
+            return np.empty(0, _ENTRY)
+        parts = enumerate(self.scored)
+        lists = (task(Scored.best, part, number=i, k=k, above=above) for i, part in parts)
+        entries: NDArray[Any] = fold(_first, lists, k=k)
+        return entries
+
+    def ask(self, question: Any, entries: NDArray[Any]) -> list[Any]:
+        """The answers of the parts that hold these first entries of the ranking."""
+        tasks = []
+        for number in np.unique(entries["part"]).tolist():
+            ranks = np.flatnonzero(entries["part"] == number)
+            inputs = self.scored[number], self._remote_scorer
+            tasks.append(task(question, *inputs, ranks=ranks, rows=entries["row"][ranks]))
+        return fetch(tasks)
+
+    def gathered(self) -> Findings:
+        """The same findings on this machine."""
+        return Findings(self.context.gathered, self.scorer, self.scores, self.options)
+
+
 class FleetResult(Result):
     """A `Result` that stays on the workers, and so needs its cluster for as long as it is used.
 
@@ -110,93 +186,18 @@ class FleetResult(Result):
     `ranking` gather a number for each row, and `gather`, `to_frame` and `to_html` fetch the rows.
     """
 
-    context: FleetContext
-
-    def __init__(self, context: FleetContext, scorer: Scorer, options: Options) -> None:
-        self.context, self.options, self._scorer = context, options.given(), scorer
-        self._remote_scorer = shared(scorer)
-        # Dask already runs a task on each of a worker's threads.
-        options = replace(options, progress=None, n_jobs=options.n_jobs or 1)
-        self._scored = keep(
-            task(Scored.of, part, self._remote_scorer, options=options, n_rows=context.shape[0])
-            for part in context._widened()
-        )
-        counts = (task(Scored.count, part, above=scorer.flag_above) for part in self._scored)
-        self._n_flagged = sum(fetch(counts))
+    _findings: FleetFindings
 
     @property
     def dask_scores(self) -> Any:
         """The scores as a lazy Dask array, in input order."""
         array = require("dask.array", extra="dask", purpose="dask_scores")
-        chunks = zip(*self._score_chunks(), strict=True)
+        chunks = zip(*self._findings.score_chunks(), strict=True)
         return array.concatenate([array.from_delayed(c, (size,), float) for c, size in chunks])
-
-    @cached_property
-    def scores(self) -> NDArray[np.float64]:  # type: ignore[override]
-        """One for each row, in input order; higher is more anomalous."""
-        return np.concatenate(fetch(self._score_chunks()[0]))
-
-    def _score_chunks(self) -> tuple[list[Task], Sequence[int]]:
-        if not self.context._interleaved:
-            return [task(Scored.scores, part) for part in self._scored], self.context._sizes
-        n_rows = self.context.shape[0]
-        n = n_buckets(n_rows)
-        edges = np.arange(n + 1) * n_rows // n
-        splits = (task(Scored.by_position, part, edges=edges[1:-1]) for part in self._scored)
-        return regroup(splits, n, _in_order), np.diff(edges).tolist()
-
-    @cached_property
-    def flagged(self) -> NDArray[np.intp]:
-        """The part of the ranking that matched a rule."""
-        return self._best(self._n_flagged, self._scorer.flag_above)["position"].astype(np.intp)
-
-    def explain(self, row: Hashable = None, *, id: Hashable = None) -> Sequence[Reason]:
-        """The reasons behind a row's score, as `Result.explain` gives them."""
-        if "_gathered" in vars(self.context):  # A report asks for thousands of rows in turn.
-            return super().explain(row, id=id)
-        if (row is None) == (id is None):
-            raise InputError("give one row, by its position or its id")
-        n_rows = self.context.shape[0]
-        key: Any = id if row is None else row
-        by_id = not isinstance(row, (int, np.integer)) or isinstance(row, bool)
-        if not by_id:
-            if not -n_rows <= key < n_rows:
-                raise InputError(f"there is no position {key} among {counted(n_rows, 'row')}")
-            key = int(key) % n_rows
-        if isinstance(key, Hashable):
-            places = fetch(task(Scored.find, part, key=key, by_id=by_id) for part in self._scored)
-            for part, place in zip(self._scored, places, strict=True):
-                if place is not None:
-                    (reasons,) = fetch([task(Scored.explain, part, self._remote_scorer, row=place)])
-                    return LazySequence(range(len(reasons)), reasons.__getitem__, "reason")
-        raise InputError(f"no row has the id {key!r}")
-
-    def top(self, k: int = 20) -> Top:
-        """The first ``k`` rows of the ranking with their reasons. It prints as a table."""
-        lines = self._ask(Scored.ranked, self._best(whole_number("k", k, least=0)))
-        ranked = sorted((line for own in lines for line in own), key=lambda line: line.rank)
-        return Top(ranked, self.summary)
-
-    def _best(self, k: int, above: float = -np.inf) -> NDArray[Any]:
-        if k == 0:
-            return np.empty(0, _ENTRY)
-        parts = enumerate(self._scored)
-        lists = (task(Scored.best, part, number=i, k=k, above=above) for i, part in parts)
-        entries: NDArray[Any] = fold(_first, lists, k=k)
-        return entries
-
-    def _ask(self, question: Any, entries: NDArray[Any]) -> list[Any]:
-        """The answers of the parts that hold these first entries of the ranking."""
-        tasks = []
-        for number in np.unique(entries["part"]).tolist():
-            ranks = np.flatnonzero(entries["part"] == number)
-            inputs = self._scored[number], self._remote_scorer
-            tasks.append(task(question, *inputs, ranks=ranks, rows=entries["row"][ranks]))
-        return fetch(tasks)
 
     def gather(self) -> Result:
         """The same result on this machine, with every row. It outlives the cluster."""
-        return Result(self.context._gathered, self._scorer, self.scores, self.options)
+        return Result(self._findings.gathered())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Result, (self.context._gathered, self._scorer, self.scores, self.options)
+        return copy.copy, (self.gather(),)

@@ -10,8 +10,8 @@ from functools import partial
 from operator import itemgetter
 from typing import Any, TypeAlias
 
-from armfast._errors import ArmfastError
-from armfast._extras import require
+from armfast._basics.errors import ArmfastError
+from armfast._basics.extras import require
 
 dask = require("dask", extra="dask", purpose="a fleet")
 

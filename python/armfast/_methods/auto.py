@@ -1,6 +1,6 @@
 """The default method: how far a row departs from the habits of the table, in bits.
 
-docs/auto.md states the method, and cpp/surprise computes it.
+docs/auto.md states the method, and cpp/auto computes it.
 """
 
 from __future__ import annotations
@@ -15,14 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._lazy import LazySequence
+from armfast._basics.errors import InputError
+from armfast._basics.lazy import LazySequence
+from armfast._basics.options import Options, advising
+from armfast._basics.text import counted
+from armfast._contexts.context import Context, distinct_rows, merged
 from armfast._methods.auto_reasons import Term, Wording, inherited
+from armfast._methods.reasons import Reason, Rule
 from armfast._methods.scorer import Method, State
-from armfast._options import Options, advising
-from armfast._reasons import Reason, Rule
-from armfast._text import counted
 
 # A feature seen once scores exactly the level for a flag, and rounding must not decide.
 ROUNDING = 1e-9
@@ -46,9 +46,9 @@ class Auto:
 
     warnings: Sequence[str] = ()
 
-    def __init__(self, surprise: _core.Surprise) -> None:
-        self.surprise = surprise
-        self.n_rows = surprise.n_rows
+    def __init__(self, core: _core.AutoScorer) -> None:
+        self.core = core
+        self.n_rows = core.n_rows
         self.flag_above = max(math.log2(self.n_rows) - ROUNDING, 0.0)
         self._families: WeakKeyDictionary[Context, Family] = WeakKeyDictionary()
 
@@ -57,30 +57,33 @@ class Auto:
 
     @property
     def state(self) -> State:
-        return State({"n_rows": self.n_rows}, self.surprise.arrays())
+        return State({"n_rows": self.n_rows}, self.core.arrays())
 
     @property
     def summary(self) -> str:
-        arrays = self.surprise.arrays()
+        arrays = self.core.arrays()
         rules = sum(len(arrays[name]) for name in ("counts", "rule_counts", "clash_counts"))
         return f"auto: {counted(rules, 'rule')}, flagging from {self.flag_above:.1f} bits"
 
     @cached_property
     def wording(self) -> Wording:
-        return Wording(self.surprise)
+        return Wording(self.core)
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        squares = self.surprise.squares(context._table, settings)
+        squares = self.core.squares(distinct_rows(context), settings)
         if context.parents is None:
-            return np.sqrt(squares).take(context._row_of)
-        lineage, own = _core.Lineage(context.parents, settings), squares.take(context._row_of)
+            return np.sqrt(squares).take(merged(context).row_of)
+        lineage, own = (
+            _core.Lineage(context.parents, settings),
+            squares.take(merged(context).row_of),
+        )
         family = self._families[context] = Family(lineage, own, lineage.inherit(own))
         return np.sqrt(family.total)
 
     def explain(self, context: Context, row: int) -> Sequence[Reason]:
         if context.parents is not None and context not in self._families:
             self.score(context, _core.Settings())
-        terms = self.surprise.terms_of_row(context._row(row))
+        terms = self.core.terms_of_row(merged(context).features_of(row))
         word = partial(self.wording.reason, context, row)
         return explanation(context, row, terms, word, self._families.get(context))
 
@@ -121,11 +124,11 @@ def leading(reasons: Sequence[Reason], most: int) -> Sequence[Reason]:
     return [reason for reason in first if reason.weight >= NEGLIGIBLE * first[0].weight]
 
 
-def fit(table: _core.Table, options: Options) -> Auto:
+def fit(distinct: _core.DistinctRows, options: Options) -> Auto:
     """Learn the habits. The work grows only with the input, so it has no limit by default."""
     settings = options.unlimited() if options.time_limit is None else options.settings()
     with advising("use fewer rows or features"):
-        return Auto(_core.learn_habits(table, settings))
+        return Auto(_core.learn_habits(distinct, settings))
 
 
 def from_state(state: State) -> Auto:
@@ -133,7 +136,7 @@ def from_state(state: State) -> Auto:
     n_rows = state.values.get("n_rows")
     if type(n_rows) is not int or not 0 < n_rows < 2**62:
         raise InputError(f"the model is not valid: its number of rows is {n_rows!r}")
-    return Auto(_core.Surprise(n_rows, dict(state.arrays)))
+    return Auto(_core.AutoScorer(n_rows, dict(state.arrays)))
 
 
 METHOD = Method(fit, from_state, (), weighs_unseen=True)

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._lazy import LazySequence
-from armfast._ragged import offsets
-from armfast._reasons import Reason, Rule, listing, out_of, percent
-from armfast._text import counted, printable
+from armfast._basics.lazy import LazySequence
+from armfast._basics.ragged import offsets
+from armfast._basics.text import counted, listing, out_of, percent, printable
+from armfast._contexts.context import Context, merged
+from armfast._methods.reasons import Reason, Rule
 
 # Only the wording depends on it: a feature in less than this share of the rows is called rare.
 RARE = 0.05
@@ -27,7 +27,7 @@ Row = NDArray[np.uint32]
 
 
 class Finding(IntEnum):
-    """The kinds of reason, numbered as in cpp/surprise/surprise.hpp."""
+    """The kinds of reason, numbered as in cpp/auto/scorer.hpp."""
 
     HAS = 0
     UNSEEN = 1
@@ -83,15 +83,15 @@ def inherited(
 class Wording:
     """Makes `Rule` objects from the flat arrays of the core."""
 
-    def __init__(self, surprise: _core.Surprise) -> None:
-        self._arrays = surprise.arrays()
-        self._n_rows = surprise.n_rows
+    def __init__(self, core: _core.AutoScorer) -> None:
+        self._arrays = core.arrays()
+        self._n_rows = core.n_rows
         self._everyone = _Side((), self._n_rows)
 
     def reason(self, context: Context, row: int, term: Term, weight: float) -> Reason:
         """One term of a row's score."""
         finding, subject, rule, _, _ = term
-        names, columns = context.features, context._row(row)
+        names, columns = context.features, merged(context).features_of(row)
         if finding == Finding.UNSEEN:
             return self._unseen(names, columns, weight)
         if finding == Finding.CLASH:

@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._lazy import LazySequence
-from armfast._methods.baseline_scorer import BaselineScorer, require, row_sums
+from armfast._basics.lazy import LazySequence
+from armfast._basics.options import Options
+from armfast._basics.text import counted, feature_words, out_of
+from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.classic_scorer import ClassicScorer, require, row_sums
+from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Method, State
-from armfast._options import Options
-from armfast._reasons import Reason, feature_words, out_of
-from armfast._text import counted
 
 
-class ValueFrequencies(BaselineScorer):
+class ValueFrequencies(ClassicScorer):
     """A fitted AVF. A score is the mean share of the rows that differ from the row in a feature."""
 
     def __init__(self, state: State) -> None:
@@ -33,12 +33,14 @@ class ValueFrequencies(BaselineScorer):
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
         require(len(self._counts) <= context.shape[1], "counts")
         # Start from a row that has nothing, and correct for each feature that the row has.
-        corrections = row_sums(context._table, self.n_rows - 2 * self._counts, self.n_rows)
-        return np.asarray((self._counts.sum() + corrections) / self._cells).take(context._row_of)
+        corrections = row_sums(distinct_rows(context), self.n_rows - 2 * self._counts, self.n_rows)
+        return np.asarray((self._counts.sum() + corrections) / self._cells).take(
+            merged(context).row_of
+        )
 
     def explain(self, context: Context, row: int) -> Sequence[Reason]:
         present = np.zeros(context.shape[1], bool)
-        present[context._row(row)] = True
+        present[merged(context).features_of(row)] = True
         counts = np.pad(self._counts, (0, len(present) - len(self._counts)))
         alike = np.where(present, counts, self.n_rows - counts)
         order = np.argsort(alike, kind="stable")[: np.count_nonzero(alike < self.n_rows)]
@@ -62,10 +64,10 @@ class ValueFrequencies(BaselineScorer):
         return self._reason([name], count, (self.n_rows - count) / self._cells, text)
 
 
-def fit(table: _core.Table, options: Options) -> ValueFrequencies:
+def fit(distinct: _core.DistinctRows, options: Options) -> ValueFrequencies:
     """Count the features."""
-    values = {"n_rows": int(table.weights.sum())}
-    return ValueFrequencies(State(values, {"counts": table.feature_counts()}))
+    values = {"n_rows": int(distinct.weights.sum())}
+    return ValueFrequencies(State(values, {"counts": distinct.feature_counts()}))
 
 
 METHOD = Method(fit, ValueFrequencies, (), weighs_unseen=True)

@@ -10,17 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._lazy import LazySequence
-from armfast._methods.baseline_scorer import BaselineScorer, members, row_sums
+from armfast._basics.lazy import LazySequence
+from armfast._basics.text import feature_words, listing, out_of
+from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.classic_scorer import ClassicScorer, members, row_sums
+from armfast._methods.reasons import Reason
 from armfast._methods.scorer import State
-from armfast._reasons import Reason, feature_words, listing, out_of
 
 # Lengths are added in fixed point, so that equal codes give equal scores in any order.
 BIT = 2**32
 
 
-class CodeScorer(BaselineScorer, ABC):
+class CodeScorer(ClassicScorer, ABC):
     """Patterns in the order in which they cover a row, each with its usage."""
 
     def __init__(self, state: State) -> None:
@@ -38,14 +39,14 @@ class CodeScorer(BaselineScorer, ABC):
         """In bits: of each pattern, and of a feature that no fitted row had."""
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        totals = self._patterns.totals(context._table, settings)
+        totals = self._patterns.totals(distinct_rows(context), settings)
         uncoded = np.full(self._coded.max(initial=-1) + 1, self._unseen)
         uncoded[self._coded] = 0
-        totals += row_sums(context._table, uncoded, self._unseen)
-        return np.asarray(totals / BIT).take(context._row_of)
+        totals += row_sums(distinct_rows(context), uncoded, self._unseen)
+        return np.asarray(totals / BIT).take(merged(context).row_of)
 
     def explain(self, context: Context, row: int) -> Sequence[Reason]:
-        features = context._row(row)
+        features = merged(context).features_of(row)
         taken = self._patterns.taken_by(features, context.shape[1]).astype(np.int64)
         unseen = np.setdiff1d(features, self._coded).astype(np.int64)
         # A feature without a code stands as its complement, which no pattern's number can be.

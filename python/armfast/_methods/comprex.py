@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.options import MOST_BUDGET, Options
+from armfast._basics.text import counted
 from armfast._methods.code_scorer import CodeScorer
 from armfast._methods.scorer import Method, State
-from armfast._options import MOST_BUDGET, Options
-from armfast._text import counted
 
 TIME_LIMIT = 10.0
 # What no fitted row used is coded as if half a row had.
@@ -41,16 +41,16 @@ class GroupCodes(CodeScorer):
         return np.array(list(map(math.log2, odds.tolist()))), math.log2(self.n_rows / UNUSED)
 
 
-def fit(table: _core.Table, options: Options) -> GroupCodes:
+def fit(distinct: _core.DistinctRows, options: Options) -> GroupCodes:
     """Merge groups of features while that compresses the rows, or until a limit."""
     if options.time_limit is None:
         options = replace(options, time_limit=TIME_LIMIT if options.budget is None else math.inf)
     elif options.budget is None:
         options = replace(options, budget=MOST_BUDGET)
-    arrays, stopped = _core.comprex(table, options.settings())
+    arrays, stopped = _core.comprex(distinct, options.settings())
     early = f"CompreX returns its best model so far: {stopped}; raise that limit to go further"
     values = {
-        "n_rows": int(table.weights.sum()),
+        "n_rows": int(distinct.weights.sum()),
         "converged": not stopped,
         "warnings": [early] if stopped else [],
     }

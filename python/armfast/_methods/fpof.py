@@ -9,20 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._lazy import LazySequence
-from armfast._methods.baseline_scorer import BaselineScorer, empty_itemsets, members
+from armfast._basics.lazy import LazySequence
+from armfast._basics.options import Options, advising
+from armfast._basics.ragged import take_rows
+from armfast._basics.text import counted, listing, out_of
+from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.classic_scorer import ClassicScorer, empty_itemsets, members
 from armfast._methods.frequent_part import cut_option, frequent_part, limits
+from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Method, State
-from armfast._options import Options, advising
-from armfast._ragged import take_rows
-from armfast._reasons import Reason, listing, out_of
-from armfast._text import counted
 
 MAX_LEN = 5
 
 
-class FrequentPatterns(BaselineScorer):
+class FrequentPatterns(ClassicScorer):
     """A fitted FPOF. A score is the factor of a row with every pattern, less the row's own."""
 
     def __init__(self, state: State) -> None:
@@ -39,8 +39,8 @@ class FrequentPatterns(BaselineScorer):
         return f"FPOF: {counted(len(self._counts), 'pattern')} {self._limits}"
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        missed = self._total - self._patterns.totals(context._table, settings)
-        return np.asarray(missed / self._scale).take(context._row_of)
+        missed = self._total - self._patterns.totals(distinct_rows(context), settings)
+        return np.asarray(missed / self._scale).take(merged(context).row_of)
 
     def explain(self, context: Context, row: int) -> Sequence[Reason]:
         return self._reasons(context, row, self._missed(context, row))
@@ -51,11 +51,11 @@ class FrequentPatterns(BaselineScorer):
         return self._reasons(context, row, missed[np.diff(self._sets[0])[missed] == 1][:most])
 
     def _missed(self, context: Context, row: int) -> NDArray[np.intp]:
-        taken = self._patterns.taken_by(context._row(row), context.shape[1])
+        taken = self._patterns.taken_by(merged(context).features_of(row), context.shape[1])
         return np.delete(np.arange(len(self._counts)), taken)
 
     def _reasons(self, context: Context, row: int, missed: NDArray[np.intp]) -> Sequence[Reason]:
-        present = frozenset(context._row(row).tolist())
+        present = frozenset(merged(context).features_of(row).tolist())
         return LazySequence(missed, partial(self._pattern, context.features, present), "reason")
 
     def _pattern(self, names: Sequence[Hashable], present: frozenset[int], i: int) -> Reason:
@@ -68,12 +68,12 @@ class FrequentPatterns(BaselineScorer):
         return self._reason(features, count, count / self._scale, text)
 
 
-def fit(table: _core.Table, options: Options) -> FrequentPatterns:
+def fit(distinct: _core.DistinctRows, options: Options) -> FrequentPatterns:
     """Mine the frequent itemsets, and keep them commonest first."""
-    part, option = frequent_part(table, options, MAX_LEN), cut_option(options)
+    part, option = frequent_part(distinct, options, MAX_LEN), cut_option(options)
     with advising(f"lower max_len=, raise {option}="):
         indptr, indices, counts = _core.frequent(
-            part.table, part.cut, part.max_len, options.settings()
+            part.distinct, part.cut, part.max_len, options.settings()
         )
     order = np.argsort(-counts, kind="stable")
     indptr, indices = take_rows(indptr, indices, order)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from armfast import _core
-from armfast._options import Options
-from armfast._text import counted
+from armfast._basics.options import Options
+from armfast._basics.text import counted
 
 MIN_SUPP = 0.1
 # The default length keeps the number of possible itemsets within this, however dense the rows.
@@ -17,23 +17,23 @@ MOST_ITEMSETS = 2**20
 
 
 class FrequentPart(NamedTuple):
-    """The table with only its frequent features, and the limits to mine it with."""
+    """The rows with only their frequent features, and the limits to mine it with."""
 
-    table: _core.Table
+    distinct: _core.DistinctRows
     n_rows: int
     cut: int
     max_len: int
 
 
-def frequent_part(table: _core.Table, options: Options, longest: int) -> FrequentPart:
+def frequent_part(distinct: _core.DistinctRows, options: Options, longest: int) -> FrequentPart:
     """``longest`` bounds the default of ``max_len``."""
-    n_rows = int(table.weights.sum())
+    n_rows = int(distinct.weights.sum())
     cut = options.frequent_cut(n_rows, MIN_SUPP)
-    frequent = table.feature_counts() >= cut
-    renamed = np.where(frequent, np.arange(table.n_features), -1)
-    merged, _ = table.project(renamed, table.n_features, options.unlimited())
+    frequent = distinct.feature_counts() >= cut
+    renamed = np.where(frequent, np.arange(distinct.n_features), -1)
+    part, _ = distinct.project(renamed, distinct.n_features, options.unlimited())
     default = _affordable_length(int(frequent.sum()), longest)
-    return FrequentPart(merged, n_rows, cut, options.longest() if options.max_len else default)
+    return FrequentPart(part, n_rows, cut, options.longest() if options.max_len else default)
 
 
 def limits(cut: int, max_len: int) -> str:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.options import MOST_BUDGET, Options, advising
+from armfast._basics.text import counted
 from armfast._methods.code_scorer import CodeScorer
 from armfast._methods.frequent_part import cut_option
 from armfast._methods.scorer import Method, State
-from armfast._options import MOST_BUDGET, Options, advising
-from armfast._text import counted
 
 # Krimp does better with more candidates. Without a threshold it gets the commonest so many.
 CANDIDATES = 5_000
@@ -42,15 +42,15 @@ class KrimpCodes(CodeScorer):
         return np.array([total - math.log2(usage) for usage in usages.tolist()]), total
 
 
-def fit(table: _core.Table, options: Options) -> KrimpCodes:
+def fit(distinct: _core.DistinctRows, options: Options) -> KrimpCodes:
     """Mine the closed itemsets, and keep those that compress the rows."""
-    n_rows = int(table.weights.sum())
+    n_rows = int(distinct.weights.sum())
     if options.min_supp is None and options.min_count is None:
         cut, most = MIN_COUNT, CANDIDATES
     else:
         cut, most = options.frequent_cut(n_rows, 1), MOST_BUDGET
     with advising(f"raise {cut_option(options)}="):
-        arrays, candidates, cut = _core.krimp(table, cut, most, options.settings())
+        arrays, candidates, cut = _core.krimp(distinct, cut, most, options.settings())
     return KrimpCodes(State({"n_rows": n_rows, "cut": cut, "candidates": candidates}, arrays))
 
 

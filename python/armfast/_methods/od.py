@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._lazy import LazySequence
-from armfast._methods.baseline_scorer import BaselineScorer, members
+from armfast._basics.lazy import LazySequence
+from armfast._basics.options import Options, advising
+from armfast._basics.text import counted, listing, percent
+from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.classic_scorer import ClassicScorer, members
 from armfast._methods.frequent_part import cut_option, frequent_part, limits
+from armfast._methods.reasons import Rule
 from armfast._methods.scorer import Method, State
-from armfast._options import Options, advising
-from armfast._reasons import Rule, listing, percent
-from armfast._text import counted
 
 MIN_CONF = 0.9
 
 
-class ConfidentRules(BaselineScorer):
+class ConfidentRules(ClassicScorer):
     """A fitted OD. A score is the share of the row's associative closure that the row lacks."""
 
     def __init__(self, state: State) -> None:
@@ -41,16 +41,16 @@ class ConfidentRules(BaselineScorer):
         return f"OD: {counted(len(self._counts), 'rule')} {self._limits}"
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        gains = self._closure.gains(context._table, settings)
-        closures = np.diff(context._table.indptr) + gains
-        return np.asarray(gains / np.maximum(closures, 1)).take(context._row_of)
+        gains = self._closure.gains(distinct_rows(context), settings)
+        closures = np.diff(distinct_rows(context).indptr) + gains
+        return np.asarray(gains / np.maximum(closures, 1)).take(merged(context).row_of)
 
     def rules(self, names: Sequence[Hashable]) -> Sequence[Rule]:
         order = np.argsort(-self._counts / self._antecedent_counts, kind="stable")
         return LazySequence(order, partial(self._rule, names, None, 0.0), "rule")
 
     def explain(self, context: Context, row: int) -> Sequence[Rule]:
-        features = context._row(row)
+        features = merged(context).features_of(row)
         steps = self._closure.steps(features, context.shape[1])
         weight = 1 / max(len(features) + len(steps), 1)
         make = partial(self._rule, context.features, frozenset(features.tolist()), weight)
@@ -87,12 +87,12 @@ class ConfidentRules(BaselineScorer):
         )
 
 
-def fit(table: _core.Table, options: Options) -> ConfidentRules:
+def fit(distinct: _core.DistinctRows, options: Options) -> ConfidentRules:
     """Mine the rules that no shorter rule makes redundant."""
-    part, option = frequent_part(table, options, table.n_features), cut_option(options)
+    part, option = frequent_part(distinct, options, distinct.n_features), cut_option(options)
     with advising(f"lower max_len=, raise {option}="):
         arrays = _core.minimal_confident_rules(
-            part.table, part.cut, part.max_len, options.confidence(MIN_CONF), options.settings()
+            part.distinct, part.cut, part.max_len, options.confidence(MIN_CONF), options.settings()
         ).arrays()
     no_rule = (
         f"no rule was found, so every score is 0: no two features share {counted(part.cut, 'row')} "

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._lazy import LazySequence
+from armfast._basics.lazy import LazySequence
+from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.reasons import Rule
 from armfast._methods.scorer import State
-from armfast._reasons import Rule
 
 RULE_OPTIONS = ("min_conf", "max_len", "aggregate", "weight")
 Arrays = Mapping[str, NDArray[Any]]
@@ -53,19 +53,19 @@ class RuleScorer(ABC):
         return type(self), (self.state,)
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        return self._matcher.score(context._table, settings).take(context._row_of)
+        return self._matcher.score(distinct_rows(context), settings).take(merged(context).row_of)
 
     def rules(self, names: Sequence[Hashable]) -> Sequence[Rule]:
         order = np.argsort(-self._weights, kind="stable")
         return LazySequence(order, partial(self._rule, names, None), "rule")
 
     def explain(self, context: Context, row: int) -> Sequence[Rule]:
-        features = context._row(row)
+        features = merged(context).features_of(row)
         make = partial(self._rule, context.features, frozenset(features.tolist()))
         return LazySequence(self._matched(features), make, "rule")
 
     def headlines(self, context: Context, row: int, most: int) -> Sequence[Rule]:
-        features = context._row(row)
+        features = merged(context).features_of(row)
         matched = self._matched(features)
         # Rules of one body are the same finding seen from different sides, so they come last.
         firsts = np.unique(self._arrays["body_of"][matched], return_index=True)[1]

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._options import Options
-from armfast._reasons import Reason, Rule
+from armfast._basics.options import Options
+from armfast._contexts.context import Context
+from armfast._methods.reasons import Reason, Rule
 
 
 class State(NamedTuple):
@@ -57,9 +57,9 @@ class Scorer(Protocol):
 
 
 class Method(NamedTuple):
-    """One line in the table of methods."""
+    """One line in the list of methods."""
 
-    fit: Callable[[_core.Table, Options], Scorer]
+    fit: Callable[[_core.DistinctRows, Options], Scorer]
     scorer: Callable[[State], Scorer]
     options: tuple[str, ...]
     # Whether the scorer itself gives a reason for features that it was not fitted on.

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
+from armfast._basics.options import Options, advising
+from armfast._basics.text import counted, listing, percent
+from armfast._contexts.context import Context, distinct_rows, merged
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
 from armfast._methods.scorer import Method, State
-from armfast._options import Options, advising
-from armfast._reasons import listing, percent
-from armfast._text import counted
 
 MIN_SUPP = 0.6
 MIN_CONF = 0.7
@@ -31,8 +30,8 @@ class FrequentRules(RuleScorer):
         return f"VF-ARM: {counted(len(self._weights), 'rule')}, frequent meaning at least {cut}"
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        table, row_of = _only(context._table, self._used, settings)
-        return self._matcher.score(table, settings).take(row_of).take(context._row_of)
+        distinct, row_of = _only(distinct_rows(context), self._used, settings)
+        return self._matcher.score(distinct, settings).take(row_of).take(merged(context).row_of)
 
     @cached_property
     def _used(self) -> NDArray[np.uint32]:
@@ -54,11 +53,13 @@ class FrequentRules(RuleScorer):
         return f"lacks: {listing(missing)}, unlike {bound}{rows} with {listing(antecedent)}"
 
 
-def fit(table: _core.Table, options: Options) -> FrequentRules:
+def fit(distinct: _core.DistinctRows, options: Options) -> FrequentRules:
     """Mine the rules and weigh them."""
-    n_rows = int(table.weights.sum())
+    n_rows = int(distinct.weights.sum())
     cut = options.frequent_cut(n_rows, MIN_SUPP)
-    frequent, _ = _only(table, np.flatnonzero(table.feature_counts() >= cut), options.unlimited())
+    frequent, _ = _only(
+        distinct, np.flatnonzero(distinct.feature_counts() >= cut), options.unlimited()
+    )
     with advising(f"{advice(options)} or min_conf="):
         rules = _core.frequent_rules(
             frequent, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
@@ -80,12 +81,12 @@ def advice(options: Options) -> str:
 
 
 def _only(
-    table: _core.Table, features: NDArray[np.integer], settings: _core.Settings
-) -> tuple[_core.Table, NDArray[np.uint32]]:
+    distinct: _core.DistinctRows, features: NDArray[np.integer], settings: _core.Settings
+) -> tuple[_core.DistinctRows, NDArray[np.uint32]]:
     """Without the other features, far more rows are equal."""
-    renamed = np.full(table.n_features, -1)
+    renamed = np.full(distinct.n_features, -1)
     renamed[features] = features
-    return table.project(renamed, table.n_features, settings)
+    return distinct.project(renamed, distinct.n_features, settings)
 
 
 def _confidence_weights(arrays: Arrays) -> NDArray[np.float64]:

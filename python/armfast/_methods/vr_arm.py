@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.options import Options, advising
+from armfast._basics.text import counted, listing, out_of, percent
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
 from armfast._methods.scorer import Method, State
-from armfast._options import Options, advising
-from armfast._reasons import listing, out_of, percent
-from armfast._text import counted
 
 MAX_SUPP = 0.05
 MIN_CONF = 1.0
@@ -46,13 +45,13 @@ class RareRules(RuleScorer):
         )
 
 
-def fit(table: _core.Table, options: Options) -> RareRules:
+def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
     """Mine the rules and weigh them."""
-    n_rows = int(table.weights.sum())
+    n_rows = int(distinct.weights.sum())
     cut = options.rare_cut(n_rows, MAX_SUPP)
     with advising(advice(options)):
         rules = _core.rare_rules(
-            table, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
+            distinct, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
         )
     arrays = rules.arrays()
     weights = (

@@ -1,1 +1,5 @@
-"""Reading files, frames and lists into a context. Each reader is imported on first use."""
+"""Turning files and frames into contexts.
+
+Others start at ``loading`` or ``context_file``. ``files`` opens things, and ``logs`` and ``tables``
+read them. The first lines of each say what the fleet and ``watch`` may use directly.
+"""

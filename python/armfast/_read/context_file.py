@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast import _container
-from armfast._container import from_json, to_json
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._read.source import Source
+from armfast._basics import container
+from armfast._basics.container import from_json, to_json
+from armfast._basics.errors import InputError
+from armfast._contexts.context import Context, Schema, from_rows, merged, schema_of
+from armfast._read.files.source import Source
 
 KIND, VERSION = "context", 1
 
 
 def write_context(context: Context, path: str | os.PathLike[str]) -> None:
     """Save a context, whole or not at all."""
-    indptr, indices = context._rows()
+    indptr, indices = merged(context).expanded()
     narrow = np.min_scalar_type(max(0, context.shape[1] - 1))
     arrays: dict[str, NDArray[Any]] = {"indptr": indptr, "indices": indices.astype(narrow)}
     if context.parents is not None:
@@ -29,15 +29,15 @@ def write_context(context: Context, path: str | os.PathLike[str]) -> None:
         "views": None if context.views is None else list(context.views),
         "details": {name: to_json(column) for name, column in context.details.items()},
         "notes": list(context.notes),
-        "categorical": context._categorical,
+        "categorical": schema_of(context).categorical,
     }
-    _container.write(path, KIND, VERSION, header, arrays)
+    container.write(path, KIND, VERSION, header, arrays)
 
 
 def read_context(source: Source) -> Context:
     """Load a saved context. Nothing in the file is trusted, not even with a right checksum."""
-    _, header, arrays = _container.parse(b"".join(source.chunks()), source.name, KIND, VERSION)
-    with _container.checking(source.name):
+    _, header, arrays = container.parse(b"".join(source.chunks()), source.name, KIND, VERSION)
+    with container.checking(source.name):
         indptr, indices, parents = arrays["indptr"], arrays["indices"], arrays.get("parents")
         ids = None if header["ids"] is None else from_json(header["ids"])
         features, views, notes = from_json(header["features"]), header["views"], header["notes"]
@@ -57,7 +57,7 @@ def read_context(source: Source) -> Context:
         for part, fits in sound.items():
             if not fits:
                 raise InputError(f"its {part} do not fit the rest")
-        return Context._from_rows(
+        return from_rows(
             indptr,
             indices,
             features=features,
@@ -66,7 +66,7 @@ def read_context(source: Source) -> Context:
             details=details,
             parents=parents,
             notes=notes,
-            categorical=bool(header.get("categorical")),
+            schema=Schema(bool(header.get("categorical"))),
         )
 
 

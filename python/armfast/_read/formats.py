@@ -2,14 +2,14 @@
 
 import re
 
-from armfast import _container
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._read.options import COLUMN_OPTIONS, TABLE_FORMATS, TEXT_OPTIONS, TableOptions
-from armfast._read.source import Source
+from armfast._basics import container
+from armfast._basics.errors import InputError
+from armfast._contexts.context import Context
+from armfast._read.files.source import Source
+from armfast._read.tables.options import COLUMN_OPTIONS, TABLE_FORMATS, TEXT_OPTIONS, TableOptions
 
 _BINARY = {
-    "context": re.escape(_container.MAGIC),
+    "context": re.escape(container.MAGIC),
     "parquet": rb"PAR1[\0-\x1f]|ARROW1\0",
     "npz": rb"PK\x03\x04|\x93NUMPY",
 }
@@ -30,7 +30,7 @@ def find_format(source: Source, given: str | None) -> str:
     """The format to read a source in: ``given``, if there is one."""
     if given is not None:
         return given
-    from armfast._read.logs import log_format
+    from armfast._read.logs.whole import log_format
 
     return _binary_format(source) or log_format(source.head) or "csv"
 
@@ -55,19 +55,19 @@ def _read_table(source: Source, options: TableOptions) -> Context:
     if not (given in (None, stored) or tabular or (stored is None and given in ("csv", "fimi"))):
         raise InputError(f"format= says {given}, but the content is {stored or 'something else'}")
     if stored is None:
-        from armfast._read.delimited import read_delimited
+        from armfast._read.tables.delimited import read_delimited
 
         for sign, problem in _FOREIGN.items():
             if given is None and re.match(sign, source.head):
                 raise InputError(f"{source.name} {problem}")
         return read_delimited(source, options)
     if stored == "parquet":
-        from armfast._read.parquet import read_parquet
+        from armfast._read.tables.parquet import read_parquet
 
         return read_parquet(source, options)
     options.refuse([*COLUMN_OPTIONS, *TEXT_OPTIONS], f"the format {stored}")
     if stored == "npz":
-        from armfast._read.npz import read_npz
+        from armfast._read.tables.npz import read_npz
 
         return read_npz(source)
     from armfast._read.context_file import read_context

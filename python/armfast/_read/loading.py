@@ -7,12 +7,18 @@ import re
 from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._read.options import COLUMN_OPTIONS, TABLE_FORMATS, TEXT_OPTIONS, TableOptions, listed
+from armfast._basics.errors import InputError
+from armfast._contexts.context import Context
+from armfast._read.tables.options import (
+    COLUMN_OPTIONS,
+    TABLE_FORMATS,
+    TEXT_OPTIONS,
+    TableOptions,
+    listed,
+)
 
 if TYPE_CHECKING:
-    from armfast._read.source import Source
+    from armfast._read.files.source import Source
 
 LOG_FORMATS = ("auditd", "sysmon")
 FORMATS = (*LOG_FORMATS, "csv", *TABLE_FORMATS, "fimi", "parquet", "npz", "context")
@@ -68,7 +74,7 @@ def read(
     data: Any, options: TableOptions, views: Iterable[str] | None = None, strict: bool = False
 ) -> Context:
     """As ``load``, given options that are checked already."""
-    from armfast._read.frames import is_frame, read_frame
+    from armfast._read.tables.frames import is_frame, read_frame
 
     if is_frame(data):
         if options.format is not None and options.format not in TABLE_FORMATS:
@@ -86,7 +92,7 @@ def _load_files(data: Any, options: TableOptions, views: Any, strict: bool) -> C
     first = next(found)
     format = find_format(first, options.format)
     if format in LOG_FORMATS:
-        from armfast._read.logs import read_logs
+        from armfast._read.logs.whole import read_logs
 
         options.refuse([*COLUMN_OPTIONS, *TEXT_OPTIONS], f"a log, and {first.name} is one")
         logs = itertools.chain([first], _alike(found, first, format, options.format))
@@ -98,7 +104,7 @@ def _load_files(data: Any, options: TableOptions, views: Any, strict: bool) -> C
     if not others:
         return read_table(first, options)
 
-    from armfast._join import join
+    from armfast._contexts.join import join
 
     options.seen = set()
     contexts = [read_table(source, options) for source in (first, *others)]
@@ -109,7 +115,7 @@ def _load_files(data: Any, options: TableOptions, views: Any, strict: bool) -> C
 
 def _sources(data: Any, empty: list[str]) -> Iterator[Source]:
     """Every source that has content. The others go in ``empty``, as a rotated log may be."""
-    from armfast._read.source import sources
+    from armfast._read.files.source import sources
 
     many = isinstance(data, list | tuple | Iterator) and not hasattr(data, "read")
     paths = list(data) if many else [data]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 
-from armfast._show.top import fact_lines, id_text, score_text, terminal_width, wrapped
+from armfast._results.top import fact_lines, id_text, score_text, terminal_width, wrapped
 from armfast._stream.alerts import Alert
 
 # A reason can have thousands of features, and log collectors cut long lines.

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from armfast._context import Context
-from armfast._result import Result
-from armfast._show.top import RankedRow
+from armfast._contexts.context import Context, merged
+from armfast._results.findings import Findings
+from armfast._results.top import RankedRow
 from armfast._stream.recent import Recent
 
 # Scores add as squares, so twice the bits of a feature seen once is four such features.
@@ -33,7 +33,7 @@ class Level:
     one_in: int | None = None
     min_score: float | None = None
 
-    def score_in(self, found: Result) -> float:
+    def score_in(self, found: Findings) -> float:
         """The least score that alerts in this window."""
         n_rows = len(found.scores)
         if self.level is not None:
@@ -44,10 +44,10 @@ class Level:
         assert self.min_score is not None
         return self.min_score
 
-    def reached(self, found: Result, least: float) -> list[int]:
+    def reached(self, found: Findings, least: float) -> list[int]:
         """The rows with at least that score, highest first."""
         # Some row is always the highest, so a rank means something only for a flagged one.
-        floor = found._scorer.flag_above if self.one_in is not None else 0.0
+        floor = found.scorer.flag_above if self.one_in is not None else 0.0
         rows = np.flatnonzero((found.scores >= least - _ROUNDING) & (found.scores > floor))
         return list(rows[np.argsort(-found.scores[rows], kind="stable")].tolist())
 
@@ -75,7 +75,7 @@ class Alerter:
         self._judged: dict[Hashable, int] = {}
         self.n_repeats = 0
 
-    def judge(self, found: Result, recent: Recent) -> Iterator[Alert]:
+    def judge(self, found: Findings, recent: Recent) -> Iterator[Alert]:
         """The alerts that are due, strongest first."""
         context, least = found.context, self._level.score_in(found)
         fresh = recent.first_fresh_round()
@@ -85,7 +85,9 @@ class Alerter:
             if changed < fresh or changed == judged:
                 continue
             self._judged[name] = changed
-            features = [context.features[column] for column in context._row(row).tolist()]
+            features = [
+                context.features[column] for column in merged(context).features_of(row).tolist()
+            ]
             # The mark of no feature stands for the program itself.
             marks = _marks(context, row, [None, *features])
             again = name in self.reported
@@ -97,7 +99,7 @@ class Alerter:
             self._remember(marks)
             if due:
                 self.reported[name] = marks
-                yield Alert(found._ranked(rank, row), least, len(found.scores), again)
+                yield Alert(found.ranked(rank, row), least, len(found.scores), again)
 
     def forget(self, ids: Iterable[Hashable]) -> None:
         """These processes left the window. What they did stays remembered."""
@@ -121,10 +123,10 @@ def _marks(context: Context, row: int, features: Iterable[Hashable]) -> frozense
     return frozenset(int.from_bytes(digest, "little") for digest in digests)
 
 
-def _mostly_new(found: Result, row: int, reported: frozenset[int]) -> bool:
+def _mostly_new(found: Findings, row: int, reported: frozenset[int]) -> bool:
     """Whether over half of a row's score rests on nothing but features gained since its alert."""
     context, balance = found.context, 0.0
-    own = {context.features[column] for column in context._row(row).tolist()}
+    own = {context.features[column] for column in merged(context).features_of(row).tolist()}
     for reason in found.explain(row)[:MOST_WEIGHED]:
         marks = _marks(context, row, own.intersection(reason.features))
         balance += reason.weight if marks and marks.isdisjoint(reported) else -reason.weight

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._context import Context
-from armfast._matrix import Merged
+from armfast._contexts.context import Context, distinct_rows, merged
 
 # A feature's code is its position or its name, if that is a smaller number than this. Other names
 # get the codes from here on, in order of arrival.
@@ -33,43 +32,43 @@ class Behaviours:
 
     def add(self, batch: Context) -> Kinds:
         """The kind of each row."""
-        table = batch._table
+        distinct = distinct_rows(batch)
         if (
             isinstance(batch.features, range)
             and batch.features.start == 0
-            and table.n_features < FIRST_NAME
+            and distinct.n_features < FIRST_NAME
         ):
-            self._width = max(self._width, table.n_features)
-            return self._pool.add(table, None)[batch._row_of]
+            self._width = max(self._width, distinct.n_features)
+            return self._pool.add(distinct, None)[merged(batch).row_of]
         self._positional = False
-        codes = np.zeros(table.n_features, np.uint32)
-        used = np.flatnonzero(table.feature_counts())
+        codes = np.zeros(distinct.n_features, np.uint32)
+        used = np.flatnonzero(distinct.feature_counts())
         codes[used] = [self._code(batch.features[column]) for column in used.tolist()]
-        return self._pool.add(table, codes)[batch._row_of]
+        return self._pool.add(distinct, codes)[merged(batch).row_of]
 
     def unite(self, first: Kinds, second: Kinds) -> Kinds:
         """The kinds of rows that have the features of both."""
         return self._pool.unite(first, second)
 
-    def select(self, kinds: Kinds) -> tuple[Merged, Sequence[Hashable]]:
+    def select(self, kinds: Kinds) -> tuple[_core._Merged, Sequence[Hashable]]:
         """The table of rows of these kinds, and its features."""
         if self._positional:
             return self._pool.select(kinds, self._width)[:2], range(self._width)
-        table, row_of, codes = self._pool.select(kinds, self._width)
+        distinct, row_of, codes = self._pool.select(kinds, self._width)
         names = [c if c < FIRST_NAME else self._names[c - FIRST_NAME] for c in codes.tolist()]
-        return (table, row_of), (*range(self._width), *names)
+        return (distinct, row_of), (*range(self._width), *names)
 
     def tidy(self, kinds: Kinds) -> Kinds:
         """Now and then, free what no row of these kinds needs. Returns their new numbers."""
         if self._pool.size() <= 2 * self._size_when_tidy + LEAST_GARBAGE:
             return kinds
-        table, row_of, codes = self._pool.select(kinds, 0)
+        distinct, row_of, codes = self._pool.select(kinds, 0)
         named = codes >= FIRST_NAME
         self._names = [self._names[code] for code in (codes[named] - FIRST_NAME).tolist()]
         self._codes = {name: code for code, name in enumerate(self._names, FIRST_NAME)}
         codes[named] = FIRST_NAME + np.arange(len(self._names))
         self._pool = _core.RowPool()
-        kinds = self._pool.add(table, codes)[row_of]
+        kinds = self._pool.add(distinct, codes)[row_of]
         self._size_when_tidy = self._pool.size()
         return kinds
 

@@ -6,11 +6,11 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from armfast._errors import InputError
-from armfast._read.evtx import EVTX_MAGIC
-from armfast._read.unpack import _DECOMPRESSORS, _WIDE
+from armfast._basics.errors import InputError
+from armfast._read.files.unpack import DECOMPRESSORS, WIDE
+from armfast._read.logs.evtx import EVTX_MAGIC
 
-ENCODINGS = ("utf-8", *_WIDE)
+ENCODINGS = ("utf-8", *WIDE)
 # Enough for the signs of every encoding and compression.
 _SIGN = 10
 
@@ -42,13 +42,13 @@ class Decoder:
 
 
 def _sniff(start: bytes, name: str) -> tuple[str, bytes]:
-    if start.startswith((EVTX_MAGIC, b"PK\x03\x04")) or any(m.match(start) for m in _DECOMPRESSORS):
+    if start.startswith((EVTX_MAGIC, b"PK\x03\x04")) or any(m.match(start) for m in DECOMPRESSORS):
         raise InputError(
             f"{name} is compressed or binary, and cannot be followed: pipe its text in, "
             "or use `armfast detect`"
         )
     for text in (start, start.removeprefix(b"\0\0")):
-        for encoding, sign in _WIDE.items():
+        for encoding, sign in WIDE.items():
             if re.match(sign, text):
                 return encoding, text
     return "utf-8", start.lstrip(b"\0")

@@ -11,8 +11,9 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import IO, Any
 
-from armfast._errors import InputError
-from armfast._read.unpack import CHUNK
+from armfast._basics.errors import InputError
+from armfast._basics.text import printable
+from armfast._read.files.unpack import CHUNK
 from armfast._stream.rotated import (
     FINGERPRINT,
     READ_ERRORS,
@@ -21,7 +22,6 @@ from armfast._stream.rotated import (
     is_packed,
     open_rotated,
 )
-from armfast._text import printable
 
 POLL_SECONDS = 0.1
 

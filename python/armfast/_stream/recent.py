@@ -8,7 +8,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from armfast._context import Context
+from armfast._contexts.context import Context, distinct_rows, merged
 
 # The log's clock is the median time of this many processes. One event touches at most three.
 WITNESSES = 15
@@ -66,7 +66,7 @@ class Recent:
                     break
                 count += 1
         leaving = list(itertools.islice(self.changed, count))
-        lengths = np.diff(batch._table.indptr)[batch._row_of]
+        lengths = np.diff(distinct_rows(batch).indptr)[merged(batch).row_of]
         overgrown = [batch.ids[row] for row in np.flatnonzero(lengths > MOST_FEATURES).tolist()]
         leaving = list(dict.fromkeys(leaving + overgrown))
         for name in leaving:

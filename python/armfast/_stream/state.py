@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast import _container
-from armfast._context import Context
-from armfast._errors import InputError
-from armfast._methods.table import choose
-from armfast._options import Options
-from armfast._read.log_parser import LogParser
+from armfast._basics import container
+from armfast._basics.errors import InputError
+from armfast._basics.options import Options
+from armfast._basics.text import printable
+from armfast._contexts.context import from_rows, merged
+from armfast._methods.choice import choose
+from armfast._read.logs.parser import LogParser
 from armfast._stream.decoder import ENCODINGS, Decoder
 from armfast._stream.watcher import Plan, Watcher
-from armfast._text import printable
+from armfast._stream.window import context_of, positions_in
 
 KIND = "watch state"
 VERSION = 1
@@ -70,31 +71,31 @@ def save(path: str, log: str, watcher: Watcher, position: Position) -> None:
         "remembered": np.fromiter(alerter.remembered, np.uint64),
     }
     if len(watcher.window):
-        context = watcher.window._context()
+        context = context_of(watcher.window)
         header["window"] = {
             "ids": list(context.ids),
             "features": list(context.features),
             "details": context.details,
         }
-        arrays["indptr"], arrays["indices"] = context._rows()
-        arrays["order"] = watcher.window._positions(np.array(list(recent.changed), object))
+        arrays["indptr"], arrays["indices"] = merged(context).expanded()
+        arrays["order"] = positions_in(watcher.window, list(recent.changed))
         arrays["changed"] = np.array(list(recent.changed.values()), float)
-    _container.write(path, KIND, VERSION, header, arrays)
+    container.write(path, KIND, VERSION, header, arrays)
 
 
 def restore(path: str, log: str, watcher: Watcher) -> Position:
     """Bring a new watcher to the saved state, and return its place in the log."""
     try:
-        _, header, arrays = _container.read(path, KIND, VERSION)
+        _, header, arrays = container.read(path, KIND, VERSION)
     except InputError as error:
         advice = "To start again with a new warm-up, move it away or name another state."
         raise InputError(f"{str(error).removesuffix('.')}. {advice}") from None
     name = printable(path)
-    with _container.checking(name):
+    with container.checking(name):
         saved = dict(header["options"])
     _require_same(name, saved, _options(log, watcher.plan))
     recent, alerter = watcher.recent, watcher.alerter
-    with _container.checking(name):
+    with container.checking(name):
         if header["encoding"] not in (None, *ENCODINGS):
             raise InputError("its encoding is unknown")
         watcher.decoder = Decoder(header["encoding"], arrays["held"].tobytes())
@@ -108,7 +109,7 @@ def restore(path: str, log: str, watcher: Watcher) -> Position:
         alerter.reported = {key: frozenset(marks) for key, marks in header["reported"].items()}
         alerter.remembered = dict.fromkeys(arrays["remembered"].tolist())
         if (window := header["window"]) is not None:
-            watcher.window.push(Context._from_rows(arrays["indptr"], arrays["indices"], **window))
+            watcher.window.push(from_rows(arrays["indptr"], arrays["indices"], **window))
             changes = zip(arrays["order"].tolist(), arrays["changed"].tolist(), strict=True)
             recent.changed = {window["ids"][row]: (int(at), time) for row, (at, time) in changes}
             if len(recent.changed) != len(watcher.window):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._errors import InputError
+from armfast._basics.errors import InputError
 
 
 def seconds_of(times: Any, n_rows: int) -> NDArray[np.float64]:

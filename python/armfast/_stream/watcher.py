@@ -8,15 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
-from armfast._errors import ArmfastWarning, InputError
-from armfast._read.log_parser import LogParser
-from armfast._read.logs import log_format
-from armfast._read.source import HEAD
+from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.text import counted
+from armfast._read.files.source import HEAD
+from armfast._read.logs.parser import LogParser
+from armfast._read.logs.whole import log_format
+from armfast._results.result import findings_of
 from armfast._stream.alerts import Alert, Alerter, Level
 from armfast._stream.decoder import Decoder
 from armfast._stream.recent import Recent
-from armfast._stream.window import Window
-from armfast._text import counted
+from armfast._stream.window import Window, forget
 
 # Rounds fall due only at multiples of this many bytes of text, however the reads were cut.
 STEP = 1 << 14
@@ -123,7 +124,7 @@ class Watcher:
         if self.warm and (batch.shape[0] or warming):
             self._alert()
             if leaving := self.recent.expire(batch):
-                self.window._forget(leaving)
+                forget(self.window, leaving)
                 self.parser.forget(cast("list[str]", leaving))
                 self.alerter.forget(leaving)
 
@@ -165,8 +166,8 @@ class Watcher:
         with warnings.catch_warnings():
             if self._warned:
                 warnings.simplefilter("ignore", ArmfastWarning)
-            found = self.window.result()
-        self._warned |= bool(found._scorer.warnings)
+            found = findings_of(self.window.result())
+        self._warned |= bool(found.scorer.warnings)
         for alert in self.alerter.judge(found, self.recent):
             self._listener.alert(alert)
             self.n_alerts += 1

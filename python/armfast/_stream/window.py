@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from armfast._context import Context
-from armfast._detect import score, warn_about
-from armfast._errors import InputError
-from armfast._inputs import as_context
-from armfast._methods.table import choose
-from armfast._options import Options, whole_number
-from armfast._result import Result
+from armfast._basics.errors import InputError
+from armfast._basics.options import Options, whole_number
+from armfast._contexts.context import Context, Schema, distinct_rows, from_merged, schema_of
+from armfast._methods.choice import choose
+from armfast._models.detect import score, warn_about
+from armfast._models.inputs import as_context
+from armfast._results.result import Result
 from armfast._stream.behaviours import Behaviours
 from armfast._stream.times import seconds_of
 
@@ -56,7 +56,7 @@ class Window:
         self._serial_of: dict[Hashable, int] = {}
         self._rows_seen = 0
         self._now = -math.inf
-        self._categorical = False
+        self._schema = Schema()
 
     def __len__(self) -> int:
         return len(self._columns["serial"])
@@ -69,7 +69,7 @@ class Window:
         from a log bring their own. A push that raises an error changes nothing.
         """
         settings = self._options.unlimited()
-        batch = as_context(rows, settings, allow_empty=True, categorical=self._categorical)
+        batch = as_context(rows, settings, allow_empty=True, schema=self._schema)
         if times is not None and self._span is None:
             raise InputError("times= applies only to a window with span=")
         if not batch.shape[0]:
@@ -78,7 +78,8 @@ class Window:
         if self._span is not None:
             incoming["time"] = self._times_of(batch, times)
             self._now = max(self._now, float(incoming["time"].max()))
-        self._categorical |= batch._categorical
+        if not self._schema.categorical:
+            self._schema = schema_of(batch)
         incoming["kind"] = self._behaviours.add(batch)
         if "id" in incoming:
             incoming = self._merge_known(incoming)
@@ -91,13 +92,13 @@ class Window:
         if not len(self):
             raise InputError("the window is empty; push some rows first")
         context = self._context()
-        scorer = self._method.fit(context._table, self._options)
+        scorer = self._method.fit(distinct_rows(context), self._options)
         warn_about(scorer)
         return score(context, scorer, self._options)
 
     def _context(self) -> Context:
         columns = self._columns
-        merged, features = self._behaviours.select(columns["kind"])
+        rows, features = self._behaviours.select(columns["kind"])
         ids = parents = None
         if self._serial_of:
             ids = np.where(_known(columns["id"]), columns["id"], columns["serial"]).tolist()
@@ -106,13 +107,13 @@ class Window:
         details = {
             k[len(_DETAIL) :]: v.tolist() for k, v in columns.items() if k.startswith(_DETAIL)
         }
-        return Context._from_merged(
-            merged,
+        return from_merged(
+            rows,
             ids=ids,
             features=features,
             details=details,
             parents=parents,
-            categorical=self._categorical,
+            schema=self._schema,
             trusted=True,
         )
 
@@ -178,12 +179,6 @@ class Window:
         if self._size is not None and len(self) > self._size:
             self._drop(slice(-self._size), slice(-self._size, None))
 
-    def _forget(self, ids: Sequence[Hashable]) -> None:
-        """Take out the rows with these ids, which must be in the window."""
-        leaving = np.zeros(len(self), bool)
-        leaving[self._positions(_objects(ids))] = True
-        self._drop(leaving, ~leaving)
-
     def _drop(self, leaving: Any, staying: Any) -> None:
         if self._serial_of:
             for name in self._columns["id"][leaving].tolist():
@@ -192,6 +187,23 @@ class Window:
 
     def __repr__(self) -> str:
         return f"<Window of {len(self):,} rows, method {self._options.method}>"
+
+
+def context_of(window: Window) -> Context:
+    """The rows in the window, oldest first."""
+    return window._context()
+
+
+def positions_in(window: Window, ids: Sequence[Hashable]) -> NDArray[np.int64]:
+    """Where the rows with these ids are, or -1."""
+    return window._positions(_objects(ids))
+
+
+def forget(window: Window, ids: Sequence[Hashable]) -> None:
+    """Take out the rows with these ids, which must be in the window."""
+    leaving = np.zeros(len(window), bool)
+    leaving[positions_in(window, ids)] = True
+    window._drop(leaving, ~leaving)
 
 
 def _columns_of(batch: Context) -> Columns:

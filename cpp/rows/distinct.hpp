@@ -1,0 +1,75 @@
+// A context with its equal rows merged.
+#pragma once
+
+#include <functional>
+
+#include "itemsets.hpp"
+#include "runner.hpp"
+
+namespace armfast {
+
+// Feature numbers stay below this, so that they fit NumPy's and SciPy's 32-bit indices.
+constexpr size_t kMostFeatures = INT32_MAX;
+
+struct DistinctRows {
+  Itemsets rows;          // Each in ascending order of feature.
+  Vector<Count> weights;  // How many rows of the context each stands for; at least 1.
+  size_t n_features = 0;
+
+  size_t size() const { return weights.size(); }
+};
+
+// For each feature, the number of rows of the context that have it.
+Vector<Count> feature_counts(const DistinctRows& distinct);
+
+struct Merged {
+  DistinctRows distinct;    // In order of first appearance.
+  Vector<uint32_t> row_of;  // For each row of the input, its distinct row.
+};
+
+// Merges a run of consecutive input rows.
+class RowMerger {
+ public:
+  explicit RowMerger(uint32_t* row_of) : row_of_(row_of) {}
+
+  // Adds the next row, whose features ascend.
+  void add(Itemset row, Count weight = 1) { record(pool_.add(row), weight); }
+
+  // Adds the next row only if an equal one came before. Such a row needs no checking.
+  bool add_if_known(Itemset row, Count weight) {
+    const uint32_t number = pool_.find(row);
+    if (number != ItemsetPool::kAbsent) record(number, weight);
+    return number != ItemsetPool::kAbsent;
+  }
+
+  // Adds the other's rows as if they had come next.
+  void absorb(RowMerger&& other, size_t rows, Runner& runner);
+
+  DistinctRows release(size_t n_features) && {
+    return {std::move(pool_).release(), std::move(weights_), n_features};
+  }
+
+ private:
+  void record(uint32_t number, Count weight) {
+    if (number == weights_.size()) weights_.push_back(0);
+    weights_[number] += weight;
+    *row_of_++ = number;
+  }
+
+  ItemsetPool pool_;
+  Vector<Count> weights_;
+  uint32_t* row_of_;
+};
+
+// Merges in parallel. `read(begin, end, merger)` adds the input rows [begin, end) in order, and
+// `work` is the number of cells that all calls together look at. Of several failures, the one
+// nearest the top is thrown.
+Merged merge_rows(size_t n_rows, size_t n_features, size_t work,
+                  const std::function<void(size_t, size_t, RowMerger&)>& read, Runner& runner);
+
+// The distinct rows with feature f renamed to renamed[f], or left out where that is negative, and
+// with the rows that this makes equal merged. No two features may get the same new number.
+Merged project(const DistinctRows& distinct, std::span<const int64_t> renamed, size_t n_features,
+               Runner& runner);
+
+}  // namespace armfast

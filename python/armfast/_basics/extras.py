@@ -1,0 +1,29 @@
+"""Loading optional libraries on first use."""
+
+import importlib
+from collections.abc import Mapping
+from types import ModuleType
+from typing import Any
+
+from armfast._basics.errors import InputError, MissingExtraError
+
+
+def require(module: str, *, extra: str, purpose: str, package: str | None = None) -> ModuleType:
+    """Import ``module``, or say what to install. ``package`` is its name for pip, if different."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = package or module.partition(".")[0]
+        raise MissingExtraError(
+            f"{purpose} needs {package}, which is not installed. Run `pip install '{package}'`, "
+            f"or `pip install '.[{extra}]'` in armfast's source folder."
+        ) from error
+
+
+def frame_of(columns: Mapping[str, Any], library: str) -> Any:
+    """The columns as a data frame of the named library."""
+    if library not in ("pandas", "polars", "pyarrow"):
+        raise InputError(f"library={library!r} is not one of 'pandas', 'polars', 'pyarrow'")
+    extra = "parquet" if library == "pyarrow" else library
+    module = require(library, extra=extra, purpose="to_frame")
+    return (module.table if library == "pyarrow" else module.DataFrame)(dict(columns))

@@ -1,0 +1,4 @@
+"""Comparing methods on known attacks.
+
+Others may use ``evaluate``, ``evaluation``, ``runs`` and ``showing``.
+"""

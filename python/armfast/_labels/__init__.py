@@ -1,0 +1,4 @@
+"""Known attacks, and measuring a ranking against them. The report and evaluations need both.
+
+Others may use ``attacks`` and ``metrics``.
+"""

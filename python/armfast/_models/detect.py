@@ -1,0 +1,112 @@
+"""From data to a ranking in one call."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+from armfast._basics.errors import ArmfastWarning
+from armfast._basics.options import Options, Progress, advising
+from armfast._contexts.context import Context, distinct_rows
+from armfast._methods.choice import choose
+from armfast._methods.scorer import Scorer
+from armfast._models.inputs import as_context, on_workers
+from armfast._results.findings import Findings
+from armfast._results.result import Result
+
+
+def detect(
+    data: Any,
+    *,
+    method: str | None = None,
+    max_supp: float | None = None,
+    max_count: int | None = None,
+    min_supp: float | None = None,
+    min_count: int | None = None,
+    min_conf: float | None = None,
+    max_len: int | None = None,
+    aggregate: str | None = None,
+    weight: str | None = None,
+    budget: int | None = None,
+    time_limit: float | None = None,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Rank the rows from most to least anomalous, with the reasons for each score.
+
+    The default method is ``"auto"``, which has nothing to tune. A threshold asks for the paper's:
+
+    >>> rows = [set(row) for row in "bce acd abcd ad abcd acd".split()]
+    >>> found = detect(rows, max_supp=0.5)
+    >>> found.scores.round(3).tolist()
+    [5.013, 0.0, 8.34, 0.0, 8.34, 0.0]
+    >>> print(found.explain(0)[0])
+    rare: e (1 of 6 rows), always with b + c
+
+    Args:
+        data: A `Context`, a 2-D array of booleans or 0/1, a SciPy sparse matrix, a data frame, a
+            list of sets, or a path. A Dask array or data frame is read and scored on its workers,
+            where the result then stays (see docs/fleet.md).
+        method: ``"auto"``, the paper's ``"vr-arm"`` or ``"vf-arm"``, or a classic method:
+            ``"avf"``, ``"fpof"``, ``"od"``, ``"oc3"`` or ``"comprex"``. If it is left out,
+            ``min_supp`` or ``min_count`` implies VF-ARM, and any other option down to ``weight``
+            implies VR-ARM. An option that the method does not take is an error.
+        max_supp: VR-ARM: itemsets in less than this fraction of the rows are rare. Default 0.05.
+        max_count: The same cut as a number of rows.
+        min_supp: Itemsets in at least this fraction of the rows are frequent. Default 0.6 for
+            VF-ARM, and 0.1 for FPOF and OD; OC3 takes the 5,000 commonest closed itemsets.
+        min_count: The same cut as a number of rows.
+        min_conf: The least confidence of a rule. Default 1 for VR-ARM, 0.7 for VF-ARM, 0.9 for OD.
+        max_len: The most features in a mined itemset, for VR-ARM, VF-ARM, FPOF and OD.
+        aggregate: VR-ARM and VF-ARM: how a row's rules make its score: ``"sum"`` (default),
+            ``"mean"`` or ``"max"``.
+        weight: VR-ARM and VF-ARM: how a rule is weighed: the paper's ``"interest"`` (default), or
+            ``"lift"``.
+        budget: The most itemsets or rules to keep before giving up. Default 10,000,000.
+        time_limit: The most seconds for mining, and again for matching. Default 30, but auto learns
+            without a limit, and CompreX returns its best model so far after 10.
+        n_jobs: The number of threads. Default: the CPUs that the process may use.
+        progress: Called with ``(stage, done, total)`` a few times a second during long work.
+
+    Raises:
+        InputError: The data or an option is not valid.
+        BudgetError: Mining outgrew ``budget`` or ``time_limit``.
+    """
+    options, chosen = choose(
+        Options(
+            method=method,
+            max_supp=max_supp,
+            max_count=max_count,
+            min_supp=min_supp,
+            min_count=min_count,
+            min_conf=min_conf,
+            max_len=max_len,
+            aggregate=aggregate,
+            weight=weight,
+            budget=budget,
+            time_limit=time_limit,
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+    )
+    context = as_context(data, options.unlimited())
+    scorer = chosen.fit(distinct_rows(context), options)
+    warn_about(scorer)
+    return score(context, scorer, options)
+
+
+def score(context: Context, scorer: Scorer, options: Options) -> Result:
+    """Apply a fitted method to a context that starts with the features it was fitted on."""
+    with advising("choose options that give fewer rules, such as max_len=2"):
+        if on_workers(context):
+            from armfast._fleet.result import FleetFindings, FleetResult
+
+            return FleetResult(FleetFindings(context, scorer, options))
+        scores = scorer.score(context, options.settings())
+    return Result(Findings(context, scorer, scores, options.given()))
+
+
+def warn_about(scorer: Scorer) -> None:
+    """Pass the scorer's warnings on to whoever called the public function."""
+    for message in scorer.warnings:
+        warnings.warn(message, ArmfastWarning, stacklevel=3)

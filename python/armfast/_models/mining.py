@@ -1,0 +1,91 @@
+"""The itemset miners on their own."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from armfast import _core
+from armfast._basics.options import Options, Progress, advising
+from armfast._contexts.context import distinct_rows
+from armfast._methods import vf_arm, vr_arm
+from armfast._models.inputs import as_context
+from armfast._results.itemsets import Itemset, Itemsets
+
+
+def minimal_rare(
+    data: Any,
+    *,
+    max_supp: float | None = None,
+    max_count: int | None = None,
+    max_len: int | None = None,
+    budget: int | None = None,
+    time_limit: float | None = None,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Sequence[Itemset]:
+    """The itemsets that are rare, occur, and have only frequent proper subsets; shortest first.
+
+    Rare means in fewer than ``max_supp`` of the rows (default 0.05), or fewer than ``max_count``.
+    The data and the other options are those of `detect`.
+
+    >>> rows = [set(row) for row in "bce acd abcd ad abcd acd".split()]
+    >>> sorted("".join(sorted(features)) for features, count in minimal_rare(rows, max_supp=0.5))
+    ['ab', 'bd', 'e']
+    """
+    options = Options(
+        max_supp=max_supp,
+        max_count=max_count,
+        max_len=max_len,
+        budget=budget,
+        time_limit=time_limit,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    context = as_context(data, options.unlimited())
+    cut = options.rare_cut(context.shape[0], vr_arm.MAX_SUPP)
+    with advising(vr_arm.advice(options)):
+        found = _core.minimal_rare(
+            distinct_rows(context), cut, options.longest(), options.settings()
+        )
+    return Itemsets.of(context.features, found)
+
+
+def maximal_frequent(
+    data: Any,
+    *,
+    min_supp: float | None = None,
+    min_count: int | None = None,
+    max_len: int | None = None,
+    budget: int | None = None,
+    time_limit: float | None = None,
+    n_jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Sequence[Itemset]:
+    """The itemsets that are frequent, not empty, and have no frequent proper superset.
+
+    Frequent means in at least ``min_supp`` of the rows (default 0.6), or at least ``min_count``.
+    With ``max_len``, longer itemsets do not count as supersets. The data and the other options are
+    those of `detect`.
+
+    >>> rows = [set(row) for row in "bce acd abcd ad abcd acd".split()]
+    >>> found = maximal_frequent(rows, min_supp=0.5)
+    >>> sorted(("".join(sorted(features)), count) for features, count in found)
+    [('acd', 4), ('bc', 3)]
+    """
+    options = Options(
+        min_supp=min_supp,
+        min_count=min_count,
+        max_len=max_len,
+        budget=budget,
+        time_limit=time_limit,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    context = as_context(data, options.unlimited())
+    cut = options.frequent_cut(context.shape[0], vf_arm.MIN_SUPP)
+    with advising(vf_arm.advice(options)):
+        found = _core.maximal_frequent(
+            distinct_rows(context), cut, options.longest(), options.settings()
+        )
+    return Itemsets.of(context.features, found)

@@ -1,0 +1,4 @@
+"""Reading logs, which ``cpp/logs`` does the work of.
+
+Others may use ``whole`` for finished files, and ``parser`` for a log that grows.
+"""

@@ -1,0 +1,116 @@
+"""The options of ``load`` that concern tables."""
+
+import codecs
+import dataclasses
+import difflib
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from typing import Any
+
+from armfast._basics.errors import InputError
+
+TABLE_FORMATS = ("binary", "categorical", "pairs")
+COLUMN_OPTIONS = ("id_column", "exclude", "keep", "categorical")
+TEXT_OPTIONS = ("delimiter", "header_line", "encoding")
+
+
+@dataclasses.dataclass
+class TableOptions:
+    """What the user said about a table. The docstring of ``load`` explains each field."""
+
+    format: str | None = None
+    id_column: Hashable = None
+    exclude: Any = ()
+    keep: Any = ()
+    categorical: Any = ()
+    delimiter: str | None = None
+    header_line: int | None = None
+    encoding: str | None = None
+    # Set by a model or a window that knows the table to be categorical. Other formats ignore it.
+    known_categorical: bool = False
+    # With several tables a listed column need only be in one. This gathers those that were seen.
+    seen: set[Hashable] | None = None
+
+    def __post_init__(self) -> None:
+        self.exclude, self.keep = listed(self.exclude), listed(self.keep)
+        if self.categorical is not True:
+            self.categorical = listed(() if self.categorical is False else self.categorical)
+        if self.categorical and self.format in ("binary", "pairs"):
+            raise InputError(f"categorical= does not apply to the format {self.format}")
+        if self.delimiter in ("\\t", "tab"):
+            self.delimiter = "\t"
+        mark = self.delimiter
+        if mark is not None and not (
+            isinstance(mark, str) and len(mark) == 1 and mark.isascii() and not mark.isalnum()
+        ):
+            raise InputError(f"delimiter= takes one ASCII mark, such as ';' or 'tab', not {mark!r}")
+        line = self.header_line
+        if line is not None and (type(line) is not int or not 0 <= line < 1 << 32):
+            raise InputError(f"header_line= takes a line number, or 0 for no header, not {line!r}")
+        if self.encoding is not None:
+            try:
+                b"text".decode(self.encoding, "ignore")
+            except (LookupError, TypeError, ValueError):
+                raise InputError(f"encoding= names no known encoding: {self.encoding!r}") from None
+            self.encoding = codecs.lookup(self.encoding).name
+
+    def refuse(self, names: Iterable[str], what: str) -> None:
+        """Raise if one of these options was given, as it means nothing for ``what``."""
+        for name in names:
+            if getattr(self, name) not in (None, ()):
+                raise InputError(f"{name}= does not apply to {what}")
+
+    def positions(self, option: str, names: Sequence[Hashable]) -> list[int]:
+        """Where the columns that a list option names are, among ``names``."""
+        wanted = getattr(self, option)
+        if wanted is True:
+            return []
+        if self.seen is not None:
+            wanted = [name for name in wanted if _position(name, names) is not None]
+            self.seen.update(wanted)
+        return [position(option, name, names) for name in wanted]
+
+    def check_seen(self) -> None:
+        """Raise if a listed column was in none of the tables."""
+        for option in "exclude", "keep", "categorical":
+            wanted = getattr(self, option)
+            for name in () if wanted is True or self.seen is None else wanted:
+                if name not in (self.seen or ()):
+                    raise InputError(f"{option}= names {name!r}, which is in none of the tables")
+
+
+def listed(names: Any) -> tuple[Any, ...]:
+    """A collection as a tuple. One name stands for a list of it."""
+    if names is None:
+        return ()
+    return tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
+
+
+def position(option: str, name: Hashable, names: Sequence[Hashable]) -> int:
+    """The column that ``option`` means by ``name``: a column's name, or failing that its place."""
+    found = _position(name, names)
+    if found is None:
+        close = difflib.get_close_matches(str(name), [str(n) for n in names[:5000]], 1)
+        hint = f"Did you mean {close[0]!r}?" if close else f"The columns are {some(names)}."
+        raise InputError(f"{option}= names {name!r}, which is not a column. {hint}")
+    return found
+
+
+def _position(name: Hashable, names: Sequence[Hashable]) -> int | None:
+    if name in names:
+        return names.index(name)
+    for fold in str, lambda text: str(text).casefold():
+        if (folded := [fold(other) for other in names]).count(fold(name)) == 1:
+            return folded.index(fold(name))
+    return name if type(name) is int and 0 <= name < len(names) else None
+
+
+def shown(value: object) -> str:
+    """A name or a cell for a message: quoted, escaped and short."""
+    text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def some(values: Collection[object], most: int = 6) -> str:
+    """The first few values, for a message."""
+    first = ", ".join(shown(value) for value, _ in zip(values, range(most), strict=False))
+    return first + (f" and {len(values) - most:,} more" if len(values) > most else "")

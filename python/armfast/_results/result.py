@@ -1,0 +1,140 @@
+"""What detection returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from armfast._basics.extras import frame_of
+from armfast._basics.options import whole_number
+from armfast._contexts.context import Context
+from armfast._methods.reasons import Reason
+from armfast._results.columns import columns
+from armfast._results.findings import Findings
+from armfast._results.rules import Rules
+from armfast._results.top import Top
+
+
+class Result:
+    """Scores for the rows of a context, with their reasons."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+
+    @property
+    def scores(self) -> NDArray[np.float64]:
+        """One for each row, in input order; higher is more anomalous."""
+        return self._findings.scores
+
+    @scores.setter
+    def scores(self, scores: NDArray[np.float64]) -> None:
+        self._findings.scores = scores
+
+    @property
+    def context(self) -> Context:
+        """The data that was scored."""
+        return self._findings.context
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """The method, and the options that were set for it."""
+        return self._findings.options
+
+    @property
+    def ranking(self) -> NDArray[np.intp]:
+        """Row positions, most anomalous first; ties in input order."""
+        return self._findings.ranking
+
+    @property
+    def flagged(self) -> NDArray[np.intp]:
+        """The head of the ranking that is suspicious enough to look at."""
+        return self._findings.flagged
+
+    @property
+    def rules(self) -> Rules:
+        """The rules that were mined, strongest first. ``.to_frame()`` makes a frame of them."""
+        return self._findings.rules
+
+    @property
+    def summary(self) -> str:
+        """The method, what it found, and how many rows it flagged, in one line."""
+        return self._findings.summary
+
+    def explain(self, row: Hashable = None, *, id: Hashable = None) -> Sequence[Reason]:
+        """The reasons behind a row's score, strongest first.
+
+        ``row`` is a position or an id. A whole number is taken as a position; where the ids are
+        numbers, pass ``id=``.
+        """
+        return self._findings.explain(self._findings.position(row, id))
+
+    def top(self, k: int = 20) -> Top:
+        """The first ``k`` rows of the ranking with their reasons. It prints as a table."""
+        return Top(self._findings.first(whole_number("k", k, least=0)), self.summary)
+
+    def to_frame(self, library: str = "pandas") -> Any:
+        """A data frame with each row's id, score, rank, details and main reasons, in input order.
+
+        ``library`` is ``"pandas"``, ``"polars"`` or ``"pyarrow"``.
+        """
+        return frame_of(columns(self._findings, np.arange(len(self.scores))), library)
+
+    def to_html(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        attacks: Any = None,
+        title: str | None = None,
+        inputs: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] = (),
+    ) -> None:
+        """Write a report: one self-contained page to work from and send on.
+
+        >>> import armfast, pathlib, tempfile
+        >>> found = armfast.detect([{"a", "b"}, {"c"}, {"c"}], max_supp=0.5)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "report.html")
+        ...     found.to_html(path, title="Monday on web-1")
+        ...     "<h1>Monday on web-1</h1>" in path.read_text("utf-8")
+        True
+
+        Args:
+            path: The file to write. It is replaced whole or not at all.
+            attacks: The known attacks, as `evaluate` takes them. They add the band diagram.
+            title: The heading of the page.
+            inputs: The files that the data came from, for the page to name. They are not read.
+        """
+        from armfast._results.report.page import write_report
+
+        names = [inputs] if isinstance(inputs, (str, os.PathLike)) else inputs
+        write_report(
+            self._findings, path, attacks=attacks, title=title, inputs=[os.fspath(n) for n in names]
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        own = self._findings
+        return {
+            "context": own.context,
+            "_scorer": own.scorer,
+            "scores": own.scores,
+            "options": own.options,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._findings = Findings(
+            *map(state.__getitem__, ("context", "_scorer", "scores", "options"))
+        )
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.summary}>"
+
+    def _repr_html_(self) -> str:
+        return self.top(10)._repr_html_()
+
+
+def findings_of(found: Result) -> Findings:
+    """The data behind a result."""
+    return found._findings

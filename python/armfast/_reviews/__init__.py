@@ -1,0 +1,1 @@
+"""Ranking again after an analyst's verdicts. Others may use ``review`` and ``verdicts``."""
