@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(armfast LANGUAGES CXX)
 
 option(ARMFAST_WERROR "Treat compiler warnings as errors" OFF)
-option(ARMFAST_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+set(ARMFAST_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -22,9 +22,9 @@ else()
     add_compile_options(-Werror)
   endif()
   if(ARMFAST_SANITIZE)
-    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -O1 -g1
+    add_compile_options(-fsanitize=${ARMFAST_SANITIZE} -fno-sanitize-recover=all -O1 -g1
                         -D_GLIBCXX_ASSERTIONS)
-    add_link_options(-fsanitize=address,undefined)
+    add_link_options(-fsanitize=${ARMFAST_SANITIZE})
   endif()
 endif()
 

@@ -31,13 +31,20 @@ format: .venv/with-lint
 	@$(BIN)/clang-format -i $(CPP)
 
 # Python is not built with the sanitizers, so their runtime is preloaded. Needs GCC on Linux.
+# ThreadSanitizer runs without address randomisation, which recent kernels have more of than it can map.
 sanitize: .venv/with-test
-	$(BUILD) --no-deps --upgrade --target build/sanitized -C build-dir=build/sanitize \
-	  -C cmake.define.ARMFAST_SANITIZE=ON -C install.strip=false .
-	PYTHONPATH=$(CURDIR)/build/sanitized ASAN_OPTIONS=detect_leaks=0 \
-	  LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	  $(BIN)/pytest --capture=sys -m "not memory" $(patsubst %,tests/test_%.py,$(SANITIZED))
-SANITIZED := mining rules matrices running window model auto baselines auditd sysmon log_parser untidy
+	$(call sanitized,address$(comma)undefined,asan) -m "not memory" $(SANITIZED)
+	$(call sanitized,thread,tsan) -m "not memory" -k "not fork" $(THREADED)
+comma := ,
+SANITIZED := $(addprefix tests/,basics contexts read methods models/test_model.py stream/test_window.py)
+THREADED := $(addprefix tests/,basics/test_running.py contexts methods/test_mining.py \
+  methods/test_rules.py methods/test_auto.py read/logs)
+sanitized = $(BUILD) --no-deps --upgrade --target build/$2 -C build-dir=build/$2-objects \
+  -C cmake.define.ARMFAST_SANITIZE=$1 -C install.strip=false . && \
+  setarch -R env PYTHONPATH=$(CURDIR)/build/$2 ASAN_OPTIONS=detect_leaks=0 OPENBLAS_NUM_THREADS=1 \
+  TSAN_OPTIONS="halt_on_error=1 ignore_noninstrumented_modules=1" \
+  LD_PRELOAD="$$($(CXX) -print-file-name=lib$2.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+  $(BIN)/pytest --capture=sys
 
 test-arm:
 	tests/cross/run.sh aarch64
@@ -52,7 +59,7 @@ bench: .venv/with-bench
 	$(BIN)/pytest bench -q --benchmark-quiet $(ARGS)
 
 quality reproduce: .venv/with-bench
-	PYTHONPATH=tests $(BIN)/python bench/$@.py $(ARGS)
+	PYTHONPATH=tests/support $(BIN)/python bench/$@.py $(ARGS)
 
 api: .venv/with-test
 	$(BIN)/python docs/make_api.py

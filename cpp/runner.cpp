@@ -4,8 +4,6 @@
 #include <condition_variable>
 #include <exception>
 #include <mutex>
-#include <sstream>
-#include <string>
 #include <system_error>
 #include <vector>
 
@@ -63,18 +61,21 @@ void Runner::for_each(const char* stage, size_t tasks,
   std::vector<std::thread> helpers;
   helpers.reserve(std::min<size_t>(threads_, tasks));
   busy_ = true;
-  try {
-    for (unsigned worker = 1; worker < std::min<size_t>(threads_, tasks); ++worker) {
-      helpers.emplace_back([&, worker] {
-        work(worker);
-        const std::lock_guard lock(mutex);
-        ++helpers_finished;
-        finished.notify_one();
-      });
+  // Whatever else fails here, such as memory, must wait until the threads that started are joined.
+  guarded([&] {
+    try {
+      for (unsigned worker = 1; worker < std::min<size_t>(threads_, tasks); ++worker) {
+        helpers.emplace_back([&, worker] {
+          work(worker);
+          const std::lock_guard lock(mutex);
+          ++helpers_finished;
+          finished.notify_one();
+        });
+      }
+    } catch (const std::system_error&) {
+      // The system allows no more threads: those that did start share the work.
     }
-  } catch (const std::system_error&) {
-    // The system allows no more threads: those that did start share the work.
-  }
+  });
   work(0);
 
   std::unique_lock lock(mutex);
@@ -99,9 +100,7 @@ void Runner::check() {
   if (stopping_.load(std::memory_order_relaxed)) throw Stopped{};
   const Clock::time_point now = Clock::now();
   if (std::chrono::duration<double>(now - started_).count() > limits_.seconds) {
-    std::ostringstream message;
-    message << stage_ << " did not finish within time_limit=" << limits_.seconds << " seconds";
-    throw BudgetError(message.str());
+    throw BudgetError(stage_, "time_limit", limits_.seconds);
   }
   if (poll_ && std::this_thread::get_id() == caller_ && now - polled_ >= kPollInterval) {
     polled_ = now;
@@ -111,7 +110,7 @@ void Runner::check() {
 
 void Runner::spend(uint64_t cost) {
   if ((spent_ += cost) > limits_.budget) {
-    throw BudgetError(std::string(stage_) + " outgrew budget=" + std::to_string(limits_.budget));
+    throw BudgetError(stage_, "budget", static_cast<double>(limits_.budget));
   }
 }
 

@@ -87,7 +87,10 @@ void register_compression(py::module_& module) {
     Comprex model = call(settings, [&](Runner& runner) { return comprex(t.distinct, runner); });
     py::dict arrays = to_arrays(std::move(model.codes));
     arrays["groups"] = to_array(std::move(model.groups));
-    return py::make_tuple(arrays, model.stopped);
+    return py::make_tuple(arrays, model.stopped ? py::object(py::make_tuple(model.stopped->what(),
+                                                                            model.stopped->limit,
+                                                                            model.stopped->value))
+                                                : py::none());
   });
 }
 

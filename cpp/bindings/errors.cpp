@@ -2,18 +2,23 @@
 
 #include <pybind11/pybind11.h>
 
-#include <cstring>
-
 namespace py = pybind11;
 
 namespace armfast::bindings {
 namespace {
 
-// A message may quote the input, which need not be valid UTF-8.
-void raise(const char* type, const char* message) {
-  const auto text = py::reinterpret_steal<py::object>(PyUnicode_DecodeUTF8(
-      message, static_cast<py::ssize_t>(std::strlen(message)), "backslashreplace"));
-  py::set_error(py::module_::import("armfast._basics.errors").attr(type), text);
+py::object python(const char* name) {
+  return py::module_::import("armfast._basics.errors").attr(name);
+}
+
+py::object translated(const InputError& error) {
+  // A message may quote the input, which need not be valid UTF-8.
+  const auto problem = py::bytes(error.what()).attr("decode")("utf-8", "backslashreplace");
+  py::dict place;
+  if (error.place.line >= 0) place["line"] = error.place.line;
+  if (error.place.row >= 0) place["row"] = error.place.row;
+  if (error.place.column >= 0) place["column"] = error.place.column;
+  return python("bad_input")(problem, error.kind, **place);
 }
 
 }  // namespace
@@ -23,9 +28,10 @@ void register_errors() {
     try {
       if (thrown) std::rethrow_exception(thrown);
     } catch (const InputError& error) {
-      raise("InputError", error.what());
+      py::set_error(python("InputError"), translated(error));
     } catch (const BudgetError& error) {
-      raise("BudgetError", error.what());
+      py::set_error(python("BudgetError"),
+                    python("over_limit")(error.what(), error.limit, error.value));
     }
   });
 }

@@ -15,8 +15,7 @@ py::tuple to_python(Merged&& merged) {
 }
 
 [[noreturn]] void refuse(const BadCell& cell, const std::string& content) {
-  throw InputError("row " + std::to_string(cell.row) + ", column " + std::to_string(cell.column) +
-                   " holds " + content + ", but cells must be 0 or 1");
+  throw InputError("holds " + content + ", but cells must be 0 or 1", cell.place);
 }
 
 py::tuple from_dense(const py::array& array, std::string one, std::string negative_zero,
@@ -33,7 +32,7 @@ py::tuple from_dense(const py::array& array, std::string one, std::string negati
   try {
     return to_python(call(settings, [&](Runner& runner) { return merge_dense(matrix, runner); }));
   } catch (const BadCell& cell) {
-    refuse(cell, py::str(array.attr("item")(cell.row, cell.column)));
+    refuse(cell, py::str(array.attr("item")(cell.place.row, cell.place.column)));
   }
 }
 

@@ -189,11 +189,11 @@ class Search {
 
 Comprex comprex(const DistinctRows& distinct, Runner& runner) {
   Search search(distinct, runner);
-  std::string stopped;
+  std::optional<BudgetError> stopped;
   try {
     runner.for_each("merging code tables", 1, [&](size_t, unsigned) { search.converge(); });
   } catch (const BudgetError& error) {
-    stopped = error.what();
+    stopped = error;
   }
   Comprex model = search.model();
   model.stopped = std::move(stopped);

@@ -1,9 +1,10 @@
 // CompreX (Akoglu, Tong, Vreeken and Faloutsos 2012): a code table for each group of features.
 #pragma once
 
-#include <string>
+#include <optional>
 
 #include "classic/code_table.hpp"
+#include "errors.hpp"
 #include "rows/distinct.hpp"
 
 namespace armfast {
@@ -11,8 +12,8 @@ namespace armfast {
 struct Comprex {
   // Each value of a feature that occurs has a pattern of its own, if only with a usage of 0.
   CodeTable codes;
-  Vector<int64_t> groups;  // For each pattern.
-  std::string stopped;     // Which limit ended the search, or empty if it converged.
+  Vector<int64_t> groups;              // For each pattern.
+  std::optional<BudgetError> stopped;  // The limit that ended the search early.
 };
 
 // Merges groups while that compresses the distinct rows. At the runner's budget or time limit it

@@ -20,9 +20,10 @@ bool is_empty(const Record& record) {
 }
 
 [[noreturn]] void wrong_width(const Record& record, size_t columns) {
-  throw InputError("line " + std::to_string(record.line) + " has " + std::to_string(record.width) +
-                   (record.width == 1 ? " cell" : " cells") + ", but the table has " +
-                   std::to_string(columns) + (columns == 1 ? " column" : " columns"));
+  throw InputError("has " + std::to_string(record.width) +
+                       (record.width == 1 ? " cell" : " cells") + ", but the table has " +
+                       std::to_string(columns) + (columns == 1 ? " column" : " columns"),
+                   {.line = static_cast<int64_t>(record.line)}, "width");
 }
 
 }  // namespace

@@ -160,7 +160,7 @@ const char* RecordSplitter::read_line_end(const char* at) const {
 }
 
 void RecordSplitter::fail(const std::string& problem) const {
-  throw InputError("line " + std::to_string(line_) + " " + problem);
+  throw InputError(problem, {.line = static_cast<int64_t>(line_)});
 }
 
 }  // namespace armfast::delimited

@@ -56,7 +56,7 @@ void BitsetSearch::build_columns(std::span<const Path> paths, const uint32_t* ra
 
 BitsetSearch::Node& BitsetSearch::node_at(size_t depth) {
   if (depth == nodes_.size()) {
-    if (depth > kDeepest) throw BudgetError("the search for frequent itemsets went too deep");
+    if (depth > kDeepest) throw BudgetError("the search for frequent itemsets", "depth", kDeepest);
     nodes_.emplace_back();
   }
   nodes_[depth].tidset.resize(shape_.words);

@@ -11,12 +11,9 @@ namespace armfast {
 
 // A cell that is neither 0 nor 1.
 struct BadCell : InputError {
-  BadCell(size_t bad_row, size_t bad_column)
-      : InputError("row " + std::to_string(bad_row) + ", column " + std::to_string(bad_column) +
-                   " is neither 0 nor 1"),
-        row(bad_row),
-        column(bad_column) {}
-  size_t row, column;
+  BadCell(size_t row, size_t column)
+      : InputError("is neither 0 nor 1",
+                   {.row = static_cast<int64_t>(row), .column = static_cast<int64_t>(column)}) {}
 };
 
 // Cells are told apart by their bytes, which serves every number type and byte order alike.

@@ -153,10 +153,10 @@ def krimp(
     distinct: DistinctRows, min_count: int, most_candidates: int, settings: Settings, /
 ) -> tuple[dict[str, NDArray[Any]], int, int]: ...
 
-# The arrays of the code tables, and the limit that stopped the search, or "".
+# The arrays of the code tables, and the stage, limit and value that stopped the search, if any.
 def comprex(
     distinct: DistinctRows, settings: Settings, /
-) -> tuple[dict[str, NDArray[Any]], str]: ...
+) -> tuple[dict[str, NDArray[Any]], tuple[str, str, float] | None]: ...
 
 MAX_RECORD_BYTES: int
 

@@ -23,6 +23,7 @@ from numpy.typing import NDArray
 from armfast._basics.atomic import replacing
 from armfast._basics.errors import InputError
 from armfast._basics.extras import require
+from armfast._basics.messages import given, words
 from armfast._basics.text import counted
 from armfast._evaluations.evaluation import Evaluation
 from armfast._evaluations.runs import Run
@@ -221,7 +222,7 @@ def save(
 
 
 _PICTURES = {"bands": bands, "roc": roc, "thresholds": thresholds}
-_NO_SWEEP = "the picture of thresholds needs several, as in max_supp=[0.01, 0.05, 0.1]"
+_NO_SWEEP = words("the picture of thresholds needs several, as in {max_supp=[0.01, 0.05, 0.1]}")
 Planned = Sequence[Mapping[str, Any]]
 
 
@@ -232,7 +233,9 @@ def chosen_pictures(pictures: str | Iterable[str] | None, planned: Planned) -> l
         return [name for name in _PICTURES if swept or name != "thresholds"]
     names = [pictures] if isinstance(pictures, str) else list(dict.fromkeys(pictures))
     if not names or not set(names) <= _PICTURES.keys():
-        raise InputError(f"pictures= takes any of {', '.join(_PICTURES)}, not {names}")
+        raise InputError(
+            words("{} takes any of {}, not {}", given("pictures"), ", ".join(_PICTURES), names)
+        )
     if "thresholds" in names and not swept:
         raise InputError(_NO_SWEEP)
     return names

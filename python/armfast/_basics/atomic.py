@@ -16,8 +16,12 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         mode = None
     if mode is not None and not stat.S_ISREG(mode):
         # A pipe or a device must be written to, not replaced.
-        with open(path, "wb") as stream:
-            yield stream
+        try:
+            with open(path, "wb") as stream:
+                yield stream
+        except OSError as error:
+            error.filename = error.filename or os.fspath(path)
+            raise
         return
     target = os.path.realpath(path)
     draft = os.path.join(os.path.dirname(target), f".armfast-{os.urandom(6).hex()}.part")
@@ -30,8 +34,9 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         os.replace(draft, target)
     except OSError as error:
-        if error.filename == draft:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        if error.filename in (draft, None) and error.errno is not None:
+            left = "nothing was written" if mode is None else "the old file is intact"
+            raise OSError(error.errno, f"{error.strerror}; {left}", os.fspath(path)) from None
         raise
     finally:
         with contextlib.suppress(OSError):

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from armfast._basics.atomic import replacing
 from armfast._basics.errors import InputError
+from armfast._basics.messages import in_file
 from armfast._basics.text import printable
 
 MAGIC = b"\x89armfast"
@@ -78,23 +79,26 @@ def read(path: str | os.PathLike[str], kind: str, newest: int) -> Saved:
 def parse(data: bytes, name: str, kind: str, newest: int) -> Saved:
     """As ``read``, for a file that is in memory. ``name`` is for messages."""
     if not data.startswith(MAGIC):
-        raise InputError(f"{name} is not a {kind} that armfast saved")
+        raise InputError(in_file(name, f"is not a {kind} that armfast saved"))
     _, length, text_length = _START.unpack(data[: _START.size].ljust(_START.size, b"\xff"))
     if len(data) < length:
-        raise InputError(f"{name} is cut short: it ends after {len(data):,} bytes")
+        raise InputError(in_file(name, f"is cut short: it ends after {len(data):,} bytes"))
     body = memoryview(data)[:-_DIGEST]
     if len(data) > length or hashlib.sha256(body).digest() != data[-_DIGEST:]:
-        raise InputError(f"{name} was altered or damaged: its checksum is wrong")
+        raise InputError(in_file(name, "was altered or damaged: its checksum is wrong"))
     offset = _START.size + text_length
     with checking(name):
         top = json.loads(data[_START.size : offset])
         found, version = top["kind"], int(top["version"])
     if found != kind:
-        raise InputError(f"{name} holds a saved {printable(found)}, not a {kind}")
+        raise InputError(in_file(name, f"holds a saved {printable(found)}, not a {kind}"))
     if version > newest:
         raise InputError(
-            f"{name} is a {kind} of version {version}, and this armfast reads up to version "
-            f"{newest}. Upgrade armfast."
+            in_file(
+                name,
+                f"is a {kind} of version {version}, and this armfast reads up to version "
+                f"{newest}. Upgrade armfast",
+            )
         )
     with checking(name):
         arrays = {}
@@ -122,7 +126,7 @@ def checking(name: str) -> Iterator[None]:
         RecursionError,
     ) as e:
         problem = f"{e} is missing" if isinstance(e, KeyError) else str(e)
-        raise InputError(f"{name} is malformed: {printable(problem)}") from None
+        raise InputError(in_file(name, f"is malformed: {printable(problem)}")) from None
 
 
 def to_json(values: Iterable[Any]) -> list[Any]:

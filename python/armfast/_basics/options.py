@@ -14,6 +14,7 @@ from typing import Any
 
 from armfast import _core
 from armfast._basics.errors import BudgetError, InputError
+from armfast._basics.messages import given, words
 from armfast._basics.threads import thread_count
 
 # At most about 1 GB, and a few seconds to fill.
@@ -51,16 +52,24 @@ class Options:
                 object.__setattr__(self, name, whole_number(name, value))
         for support, count in (("max_supp", "max_count"), ("min_supp", "min_count")):
             if getattr(self, support) is not None and getattr(self, count) is not None:
-                raise InputError(f"{support}= and {count}= set the same cut; give only one")
+                raise InputError(
+                    words("{} and {} set the same cut; give only one", given(support), given(count))
+                )
         _require_choice("aggregate", self.aggregate, ("sum", "mean", "max"))
         _require_choice("weight", self.weight, ("interest", "lift"))
         if self.budget is not None and self.budget > MOST_BUDGET:
-            raise InputError(f"budget={self.budget} is above the limit of {MOST_BUDGET}")
+            raise InputError(
+                words("{} is above the limit of {}", given("budget", self.budget), MOST_BUDGET)
+            )
         limit = self.time_limit
         if limit is not None and not (_is_number(limit) and float(limit) > 0):
-            raise InputError(f"time_limit={limit!r} is not a positive number of seconds")
+            raise InputError(
+                words("{} is not a positive number of seconds", given("time_limit", limit))
+            )
         if self.progress is not None and not callable(self.progress):
-            raise InputError("progress= must be a function of (stage, done, total)")
+            raise InputError(
+                words("{} must be a function of (stage, done, total)", given("progress"))
+            )
         if self.n_jobs is not None:
             thread_count(self.n_jobs)
 
@@ -121,14 +130,15 @@ def exact_fraction(name: str, value: object) -> Fraction:
     hint = ""
     if fraction is not None and 1 < fraction <= 100:
         hint = f"; for {float(fraction):g}% write {float(fraction / 100):g}"
-    shown = value if _is_number(value) else repr(value)
-    raise InputError(f"{name}={shown} is not a fraction in (0, 1]{hint}")
+    raise InputError(words("{} is not a fraction in (0, 1]{}", given(name, value), hint))
 
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:
     """The value as an int, or an error that names the option."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
-        raise InputError(f"{name}={value!r} is not a whole number of at least {least}")
+        raise InputError(
+            words("{} is not a whole number of at least {}", given(name, value), least)
+        )
     return operator.index(value)
 
 
@@ -138,7 +148,7 @@ def advising(advice: str) -> Iterator[None]:
     try:
         yield
     except BudgetError as error:
-        raise BudgetError(f"{error}; {advice}, or raise that limit") from None
+        raise BudgetError(words("{}; {}, or raise that limit", error, advice)) from None
 
 
 def _is_number(value: object) -> bool:
@@ -153,4 +163,6 @@ def _cut(name: str, support: object, count: int | None, n_rows: int) -> int:
 
 def _require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
     if value is not None and not (isinstance(value, str) and value in choices):
-        raise InputError(f"{name}={value!r} is not one of {', '.join(map(repr, choices))}")
+        raise InputError(
+            words("{} is not one of {}", given(name, value), ", ".join(map(repr, choices)))
+        )

@@ -7,6 +7,7 @@ import os
 
 from armfast import _core
 from armfast._basics.errors import InputError
+from armfast._basics.messages import given, words
 
 MOST_THREADS = 256
 
@@ -20,7 +21,10 @@ def thread_count(n_jobs: int | None) -> int:
         n_jobs = -1
     if isinstance(n_jobs, bool) or not hasattr(n_jobs, "__index__") or n_jobs == 0:
         raise InputError(
-            f"n_jobs={n_jobs!r} is not a number of threads; use 1 or more, or -1 for all"
+            words(
+                "{} is not a number of threads; use 1 or more, or -1 for all",
+                given("n_jobs", n_jobs),
+            )
         )
     n_jobs = operator.index(n_jobs)
     return max(1, min(n_jobs if n_jobs > 0 else _usable_cpus() + 1 + n_jobs, MOST_THREADS))

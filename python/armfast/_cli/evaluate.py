@@ -12,7 +12,7 @@ from armfast._basics.options import Options
 from armfast._cli.inputs import add_input_options, load_inputs
 from armfast._cli.options import METHOD_FLAGS, add_limit_options
 from armfast._cli.overwriting import add_force_option, check_replacing
-from armfast._cli.terminal import progress_line, say
+from armfast._cli.terminal import progress_line, say, with_flags
 from armfast._contexts.context import Context
 from armfast._evaluations import showing as runs
 from armfast._evaluations.evaluate import TUNABLE, evaluate, plan
@@ -70,8 +70,6 @@ def add_command(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Read, evaluate and show."""
-    from armfast._cli.main import _as_flags
-
     tuned = {name: getattr(args, name) for name in TUNABLE}
     limits = {name: getattr(args, name) for name in ("budget", "time_limit", "n_jobs")}
     Options(**limits)
@@ -97,7 +95,7 @@ def run(args: argparse.Namespace) -> None:
             say(f"Wrote {args.plot}")
     finally:
         # The runs may have taken long, so a file that cannot be written does not lose them.
-        print(runs.table(evaluation, lambda note: _as_flags(note, args)))
+        print(runs.table(evaluation, lambda note: with_flags(note, args)))
 
 
 def _check_outputs(args: argparse.Namespace, planned: list[dict[str, Any]]) -> None:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import argparse
 import contextlib
 import logging
+import signal
 import sys
+import threading
 from collections.abc import Iterator
 from typing import Any
 
 from armfast._basics.errors import ArmfastError, InputError
 from armfast._basics.extras import require
+from armfast._basics.messages import given, words
 from armfast._basics.text import counted
 from armfast._basics.threads import thread_count
 from armfast._cli import output
@@ -46,7 +49,9 @@ def opened(args: argparse.Namespace, *, known_categorical: bool = False) -> Iter
         raise InputError("--scheduler is empty: give the address of a Dask scheduler, or 'local'")
     for name in (*COLUMN_OPTIONS, *TEXT_OPTIONS):
         if getattr(args, name) is not None:
-            raise InputError(f"{name}= does not apply to logs, which is what --scheduler reads")
+            raise InputError(
+                words("{} does not apply to logs, which is what --scheduler reads", given(name))
+            )
     with _cluster(args):
         from armfast._fleet.logs import read_logs
 
@@ -88,7 +93,8 @@ def _cluster(args: argparse.Namespace) -> Iterator[None]:
         if address == "local":
             workers = min(thread_count(args.n_jobs), len(args.files))
             try:
-                address = stack.enter_context(local_cluster(workers))
+                with _holding_ctrl_c():
+                    address = stack.enter_context(local_cluster(workers))
             except (OSError, RuntimeError) as error:
                 cause = error.__cause__ or error
                 raise ArmfastError(f"cannot start a local Dask cluster: {cause}") from None
@@ -109,6 +115,31 @@ def _cluster(args: argparse.Namespace) -> Iterator[None]:
             ) from None
         except (CancelledError, distributed.comm.CommClosedError) as error:
             raise ArmfastError(f"lost the Dask scheduler at {args.scheduler}: {error}") from None
+
+
+@contextlib.contextmanager
+def _holding_ctrl_c() -> Iterator[None]:
+    """Processes that start in this block never get Ctrl-C, and this one gets it afterwards.
+
+    A terminal sends it to the workers too, and each would print its own traceback.
+    """
+    if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    # Starting this helper unblocks the signal, so it must be running already.
+    resource_tracker.ensure_running()
+    pressed: list[int] = []
+    handler = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])  # Threads and processes inherit it.
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        raise KeyboardInterrupt
 
 
 def local_cluster(workers: int, **options: Any) -> Any:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,8 +13,9 @@ from typing import NoReturn
 
 from armfast import _core
 from armfast._basics.errors import ArmfastError, ArmfastWarning
+from armfast._basics.messages import message_of, words
 from armfast._cli import convert, demo, detect, evaluate, fit, review, score, watch
-from armfast._cli.terminal import say
+from armfast._cli.terminal import say, with_flags
 from armfast._version import __version__
 
 COMMANDS = (demo, detect, review, watch, fit, score, evaluate, convert)
@@ -38,7 +39,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
 
     def report(kind: str, message: object) -> None:
-        say(f"armfast: {kind}: {_as_flags(str(message), args)}")
+        # A command lists in `noted` the warnings that its printed notes make needless.
+        if message_of(message).kind not in getattr(args, "noted", ()):
+            say(f"armfast: {kind}: {with_flags(message, args)}")
 
     try:
         with warnings.catch_warnings():
@@ -47,22 +50,30 @@ def main(argv: Sequence[str] | None = None) -> int:
             args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain once more at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()  # The reader has gone, as `head` does.
         return 141
     except ArmfastError as error:
         report("error", error)
         return 1
     except OSError as error:
+        if error.filename is None and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            # Every file is written through `replacing`, which names it.
+            error.filename = "standard output"
+            _drop_output()
         report("error", f"{error.filename}: {error.strerror}" if error.filename else error)
         return 1
     except MemoryError:
-        report("error", "out of memory")
+        report("error", words("out of memory; give fewer files, or {n_jobs=1}"))
         return 1
     except KeyboardInterrupt:
         say("armfast: interrupted")
         return 130
     return 0
+
+
+def _drop_output() -> None:
+    """Python would try the rest of the output again at exit, and complain once more."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -77,20 +88,3 @@ def _parser() -> argparse.ArgumentParser:
     for command in COMMANDS:
         command.add_command(commands)
     return parser
-
-
-def _as_flags(message: str, args: argparse.Namespace) -> str:
-    """Respell options for the terminal: ``max_supp=0.05`` becomes ``--max-supp 0.05``."""
-
-    def respell(match: re.Match[str]) -> str:
-        name, value = match[1], match[2] or ""
-        if name not in args:
-            return match[0]
-        flag = f"--{name.replace('_', '-')}"
-        if value == "True":
-            return flag
-        if value.startswith("["):
-            value = re.sub(r"[]['\" ]", "", value)
-        return f"{flag} {value}".rstrip()
-
-    return re.sub(r"""(?<![\w'"/-])([a-z_]+)=(True\b|\[[^\]]*\]|[\w'"-])?""", respell, message)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import warnings
 from typing import Any
 
 from armfast._cli.fleet import add_scheduler_option, opened, show
@@ -27,7 +26,7 @@ def add_command(commands: Any) -> None:
     add_output_options(parser)
     add_limit_options(parser, budget=False)
     add_scheduler_option(parser)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, noted=["unseen"])
 
 
 def run(args: argparse.Namespace) -> None:
@@ -35,8 +34,6 @@ def run(args: argparse.Namespace) -> None:
     check_output(args)
     model = load_model(args.model)
     with opened(args, known_categorical=vocabulary_of(model).schema.categorical) as context:
-        # The notes above the table say the same.
-        warnings.filterwarnings("ignore", "The model never saw")
         with progress_line("scoring") as progress:
             found = model.score(
                 context, time_limit=args.time_limit, n_jobs=args.n_jobs, progress=progress

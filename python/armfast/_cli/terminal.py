@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import argparse
 import contextlib
+import os
+import shlex
 import shutil
 import sys
 import threading
 import time
 from collections.abc import Iterator
 
+from armfast._basics.errors import ArmfastError
+from armfast._basics.messages import Option, message_of, words
 from armfast._basics.options import Progress
 from armfast._basics.text import printable
 
@@ -16,17 +21,38 @@ from armfast._basics.text import printable
 QUIET_SECONDS = 0.5
 BAR_WIDTH = 20
 _CLEAR_LINE = "\r\x1b[K"
+# For each stage of a command, what makes it need less memory.
+_LESS_MEMORY = {
+    "reading": "give fewer files, fewer {views=} of a log, or {exclude=} columns of a table",
+    "mining": "give {n_jobs=1}, fewer {views=} of a log, or {exclude=} columns of a table",
+    "scoring": "give {n_jobs=1}, or fewer files at a time",
+    "writing": "leave out {output=}, and print the first rows with {top=}",
+}
 
 
 def say(message: str) -> None:
     """Print one line, over any progress that is showing."""
     clear = _CLEAR_LINE if sys.stderr.isatty() else ""
-    print(clear + printable(message), file=sys.stderr, flush=True)
+    try:
+        print(clear + printable(message), file=sys.stderr, flush=True)
+    except OSError:
+        # A message that cannot be shown must not stop the work, nor fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 @contextlib.contextmanager
 def progress_line(stage: str) -> Iterator[Progress | None]:
     """Keep a line of progress on a terminal, and yield the function that updates it."""
+    try:
+        with _painting(stage) as update:
+            yield update
+    except MemoryError:
+        advice = words(_LESS_MEMORY[stage.split()[0]])
+        raise ArmfastError(words("out of memory while {}; {}", stage, advice)) from None
+
+
+@contextlib.contextmanager
+def _painting(stage: str) -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -56,3 +82,19 @@ def progress_line(stage: str) -> Iterator[Progress | None]:
     finally:
         finished.set()
         painter.join()
+
+
+def with_flags(message: object, args: argparse.Namespace) -> str:
+    """The message for this command: ``max_supp=0.05`` is spelled ``--max-supp 0.05``."""
+
+    def spell(option: Option) -> str:
+        if option.name not in args:
+            return str(option)
+        flag, value = f"--{option.name.replace('_', '-')}", option.value
+        if value is ... or value is True:
+            return flag
+        if isinstance(value, (list, tuple)):
+            value = ",".join(map(str, value))
+        return f"{flag} {shlex.quote(f'{value:.15g}' if isinstance(value, float) else str(value))}"
+
+    return message_of(message).spelled(spell)

@@ -14,6 +14,7 @@ from typing import Any
 
 from armfast._basics import container
 from armfast._basics.errors import InputError
+from armfast._basics.messages import given, words
 from armfast._basics.options import Options, whole_number
 from armfast._basics.text import counted
 from armfast._cli.inputs import view_names
@@ -152,7 +153,13 @@ def _plan(args: argparse.Namespace) -> Plan:
     size = whole_number("window", args.window, least=2)
     warm_up = min(DEFAULT_WARM_UP, size) if args.warm_up is None else args.warm_up
     if whole_number("warm_up", warm_up, least=0) > size:
-        raise InputError(f"warm_up={warm_up} would never end, as it is more than window={size}")
+        raise InputError(
+            words(
+                "{} would never end, as it is more than {}",
+                given("warm_up", warm_up),
+                given("window", size),
+            )
+        )
     views = view_names(args)
     LogParser(FORMATS[0], views=views)  # Refuses a wrong view before the log exists.
     return Plan(
@@ -169,7 +176,7 @@ def _plan(args: argparse.Namespace) -> Plan:
 def _level(args: argparse.Namespace, in_bits: bool) -> Level:
     for name in ("level", "min_score"):
         if (value := getattr(args, name)) is not None and not 0 < value < math.inf:
-            raise InputError(f"{name}={value:g} is not a positive number")
+            raise InputError(words("{} is not a positive number", given(name, value)))
     if args.min_score is not None:
         return Level(min_score=args.min_score)
     if args.one_in is not None:
@@ -177,14 +184,20 @@ def _level(args: argparse.Namespace, in_bits: bool) -> Level:
     if in_bits:
         return Level(level=args.level or DEFAULT_LEVEL)
     if args.level is not None:
-        raise InputError("level= applies only to the method auto; give one_in= or min_score=")
+        raise InputError(
+            words(
+                "{} applies only to the method auto; give {one_in=} or {min_score=}", given("level")
+            )
+        )
     return Level(one_in=DEFAULT_ONE_IN)
 
 
 def _seconds(text: str) -> float:
     found = re.fullmatch(r"(\d{1,12}(?:\.\d+)?)([smhd]?)", text)
     if not found or not float(found[1]):
-        raise InputError(f"span={text!r} is not a length of time such as 45s, 90m, 12h or 7d")
+        raise InputError(
+            words("{} is not a length of time such as 45s, 90m, 12h or 7d", given("span", text))
+        )
     return float(found[1]) * _UNITS[found[2]]
 
 
@@ -207,7 +220,7 @@ def _check_paths(args: argparse.Namespace) -> bool:
         if os.path.realpath(args.state) == os.path.realpath(args.file):
             raise InputError(f"{args.state} is the log; choose another name for the state")
         if not args.state or (os.path.exists(args.state) and not os.path.isfile(args.state)):
-            raise InputError(f"state={args.state!r} is not a regular file")
+            raise InputError(words("{} is not a regular file", given("state", args.state)))
         resumed = check_replacing(args.state, "watch state", [args.file], force=args.force)
     # After a rotation the log can be missing for a while, with the rest of it under another name.
     if args.once and args.file != "-" and not resumed:

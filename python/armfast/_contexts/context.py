@@ -104,6 +104,7 @@ class Context:
         state = dict(vars(self))
         distinct, row_of = state.pop("_merged")
         arrays = distinct.indptr, distinct.indices, distinct.n_features, distinct.weights
+        state["notes"] = tuple(map(str, self.notes))
         return {**state, "_table": arrays, "_row_of": row_of, "_schema": asdict(self._schema)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from armfast import _core
-from armfast._basics.errors import InputError
+from armfast._basics.errors import InputError, bad_input
 from armfast._basics.ragged import take_rows
 
 
@@ -69,7 +69,7 @@ def require_two_dimensions(shape: tuple[int, ...]) -> None:
 
 
 def _bad_cell(row: int, column: int, content: object) -> InputError:
-    return InputError(f"row {row}, column {column} holds {content}, but cells must be 0 or 1")
+    return bad_input(f"holds {content}, but cells must be 0 or 1", row=int(row), column=int(column))
 
 
 def _merge_dense(array: NDArray[Any], settings: _core.Settings) -> _core._Merged:

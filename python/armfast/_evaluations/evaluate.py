@@ -14,6 +14,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from armfast._basics.errors import ArmfastWarning, BudgetError, InputError
+from armfast._basics.messages import given, joined, words
 from armfast._basics.options import Options, Progress
 from armfast._contexts.context import Context
 from armfast._evaluations.evaluation import Evaluation
@@ -114,7 +115,13 @@ def plan(methods: Any, shared: Mapping[str, Any]) -> list[dict[str, Any]]:
         own: dict[str, Any] = dict(entry) if isinstance(entry, Mapping) else {"method": entry}
         method = own.pop("method", None)
         if unknown := own.keys() - set(TUNABLE):
-            raise InputError(f"methods= sets {unknown.pop()!r}, which is no option of a method")
+            raise InputError(
+                words(
+                    "{} sets {}, which is no option of a method",
+                    given("methods"),
+                    f"{unknown.pop()!r}",
+                )
+            )
         own = {name: _several(name, value) for name, value in own.items() if value is not None}
         first, chosen = choose(Options(method=method, **{k: v[0] for k, v in own.items()}))
         taken = {name: shared[name] for name in shared if name in chosen.options}
@@ -126,7 +133,7 @@ def plan(methods: Any, shared: Mapping[str, Any]) -> list[dict[str, Any]]:
             options = Options(method=first.method, **dict(zip(grid, values, strict=True)))
             runs.append(options.given())
     if unused:
-        raise InputError(f"{min(unused)}= applies to none of the chosen methods")
+        raise InputError(words("{} applies to none of the chosen methods", given(min(unused))))
     return list({tuple(run.items()): run for run in runs}.values())
 
 
@@ -134,7 +141,7 @@ def _several(name: str, value: Any) -> list[Any]:
     one = isinstance(value, (str, Mapping)) or not isinstance(value, Iterable)
     values = [value] if one else list(itertools.islice(value, MOST_RUNS + 1))
     if not values:
-        raise InputError(f"{name}= is empty")
+        raise InputError(words("{} is empty", given(name)))
     # Through its text, a float32 0.1 stays 0.1.
     return [float(str(v)) if isinstance(v, np.floating) else v for v in values]
 
@@ -180,7 +187,7 @@ def _run(
             )
     except BudgetError as error:
         seconds = time.perf_counter() - started
-        return Run(options["method"], tuned, seconds, note=f"did not finish: {error}")
+        return Run(options["method"], tuned, seconds, note=words("did not finish: {}", error))
     seconds = time.perf_counter() - started
 
     found = findings_of(result)
@@ -192,7 +199,7 @@ def _run(
         options["method"],
         tuned,
         seconds,
-        note="; ".join(found.scorer.warnings),
+        note=joined("; ", found.scorer.warnings),
         ndcg=ndcg(
             labels,
             scores,

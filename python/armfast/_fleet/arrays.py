@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from itertools import accumulate
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.extras import require
+from armfast._basics.messages import message_of
 from armfast._contexts.context import Context, from_merged
 from armfast._contexts.matrix import merge_matrix, require_two_dimensions
 from armfast._fleet.context import FleetContext
@@ -53,7 +53,5 @@ def _read_band(*chunks: Any, positions: range) -> Part:
     try:
         merged = merge_matrix(matrix, _core.Settings())
     except InputError as error:
-        start = positions.start
-        message = re.sub(r"\brow (\d+)", lambda m: f"row {int(m[1]) + start}", str(error), count=1)
-        raise InputError(message) from None
+        raise InputError(message_of(error).shifted(positions.start)) from None
     return Part(from_merged(merged, ids=positions), positions)

@@ -15,9 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Option, given, message_of, words
 from armfast._basics.text import counted
 from armfast._contexts.context import Context, distinct_rows, merged
-from armfast._read.tables.options import shown, some
+from armfast._read.tables.options import NoColumnError, shown, some
 from armfast._read.tables.spelling import spelled, tidied
 
 # Some six million ids.
@@ -80,13 +81,15 @@ def naming_labels(column: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        message = str(error)
-        if f"keep= names {column!r}" not in message and "keep= does not apply" not in message:
+        message = message_of(error)
+        if isinstance(error, NoColumnError) and (error.option, error.name) == ("keep", column):
+            hint = f" {error.hint}"
+        elif message.kind == "inapplicable" and message.options[0] == given("keep"):
+            hint = ""
+        else:
             raise
-        hint = message.partition("which is not a column.")[2]
-        raise InputError(
-            f"attacks= names {column!r}, which is neither a file nor a column.{hint}"
-        ) from None
+        template = "{} names {}, which is neither a file nor a column.{}"
+        raise InputError(words(template, given("attacks"), repr(column), hint)) from None
 
 
 def leaks(context: Context, labels: NDArray[np.bool_]) -> list[str]:
@@ -119,23 +122,29 @@ def _refuse_feature(context: Context, name: str) -> None:
     column = re.compile(rf"(.*:)?{re.escape(name)}(=.*)?", re.IGNORECASE)
     if any(column.fullmatch(str(feature)) for feature in context.features):
         raise InputError(
-            f"the column {shown(name)} was read as a feature, which gives the answer away; "
-            f"load the data with keep=[{name!r}]"
+            words(
+                "the column {} was read as a feature, which gives the answer away; load the "
+                "data with {}",
+                shown(name),
+                Option("keep", [name]),
+            )
         )
 
 
 def _listed(context: Context, attacks: Any) -> list[Any]:
-    expected = "attacks= takes a file, a label column's name, ids, or one 0/1 label a row"
+    expected = words(
+        "{} takes a file, a label column's name, ids, or one 0/1 label a row", given("attacks")
+    )
     if isinstance(attacks, (Mapping, bytes)) or not isinstance(attacks, Iterable):
-        raise InputError(f"{expected}, not {type(attacks).__name__}")
+        raise InputError(words("{}, not {}", expected, type(attacks).__name__))
     if len(shape := getattr(attacks, "shape", (0,))) != 1:
-        raise InputError(f"{expected}, not a table of shape {shape}")
+        raise InputError(words("{}, not a table of shape {}", expected, shape))
     convert = [name for name in ("tolist", "to_pylist") if hasattr(attacks, name)]
     values: list[Any] = getattr(attacks, convert[0])() if convert else list(attacks)
     try:
         set(values)
     except TypeError as error:
-        raise InputError(f"{expected}: {error}") from None
+        raise InputError(words("{}: {}", expected, error)) from None
     # A pandas series that is indexed by the ids may come in another order than the rows.
     index = getattr(attacks, "index", None)
     if isinstance(index, Iterable) and not isinstance(context.ids, range):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import given, words
 from armfast._basics.options import whole_number
 
 PROTOCOLS = ("standard", "paper")
@@ -81,7 +82,7 @@ def roc_points(
 def check_protocol(protocol: object) -> None:
     """Refuse an unknown protocol."""
     if protocol not in PROTOCOLS:
-        raise InputError(f"protocol={protocol!r} is not one of 'standard', 'paper'")
+        raise InputError(words("{} is not one of 'standard', 'paper'", given("protocol", protocol)))
 
 
 def tie_groups(scores: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Option, given, joined, words
 from armfast._basics.options import Options
 from armfast._methods import auto, avf, comprex, fpof, oc3, od, vf_arm, vr_arm
 from armfast._methods.scorer import Method
@@ -23,26 +24,41 @@ METHODS: dict[str, Method] = {
 
 def choose(options: Options) -> tuple[Options, Method]:
     """The method that the options name or imply, and the options with its name filled in."""
-    given = options.given()
-    name = given.pop("method", None)
+    tuned = options.given()
+    name = tuned.pop("method", None)
     if name is None:
         rare, frequent = (
-            given.keys() & {"max_supp", "max_count"},
-            given.keys() & {"min_supp", "min_count"},
+            tuned.keys() & {"max_supp", "max_count"},
+            tuned.keys() & {"min_supp", "min_count"},
         )
         if rare and frequent:
             raise InputError(
-                f"{rare.pop()}= asks for VR-ARM and {frequent.pop()}= for VF-ARM; give only one"
+                words(
+                    "{} asks for VR-ARM and {} for VF-ARM; give only one",
+                    given(rare.pop()),
+                    given(frequent.pop()),
+                )
             )
-        name = "vf-arm" if frequent else "vr-arm" if given else "auto"
+        name = "vf-arm" if frequent else "vr-arm" if tuned else "auto"
     name = str(name).lower().replace("_", "-")
     if name not in METHODS:
-        raise InputError(f"method={options.method!r} is not one of {', '.join(map(repr, METHODS))}")
+        raise InputError(
+            words(
+                "{} is not one of {}",
+                given("method", options.method),
+                ", ".join(map(repr, METHODS)),
+            )
+        )
     method = METHODS[name]
-    for option in given:
+    for option in tuned:
         if option not in method.options:
-            takes = ", ".join(f"{own}=" for own in method.options) or "nothing to tune"
+            takes = joined(", ", map(Option, method.options)) or "nothing to tune"
             raise InputError(
-                f"{option}= does not apply to the method {name!r}, which takes {takes}"
+                words(
+                    "{} does not apply to the method {}, which takes {}",
+                    given(option),
+                    f"{name!r}",
+                    takes,
+                )
             )
     return replace(options, method=name), method

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.errors import over_limit
+from armfast._basics.messages import words
 from armfast._basics.options import MOST_BUDGET, Options
 from armfast._basics.text import counted
 from armfast._methods.code_scorer import CodeScorer
@@ -48,11 +50,11 @@ def fit(distinct: _core.DistinctRows, options: Options) -> GroupCodes:
     elif options.budget is None:
         options = replace(options, budget=MOST_BUDGET)
     arrays, stopped = _core.comprex(distinct, options.settings())
-    early = f"CompreX returns its best model so far: {stopped}; raise that limit to go further"
+    early = "CompreX returns its best model so far: {}; raise that limit to go further"
     values = {
         "n_rows": int(distinct.weights.sum()),
         "converged": not stopped,
-        "warnings": [early] if stopped else [],
+        "warnings": [words(early, over_limit(*stopped))] if stopped else [],
     }
     return GroupCodes(State(values, arrays))
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.lazy import LazySequence
+from armfast._basics.messages import Option, words
 from armfast._basics.options import Options, advising
 from armfast._basics.ragged import take_rows
 from armfast._basics.text import counted, listing, out_of
@@ -71,15 +72,16 @@ class FrequentPatterns(ClassicScorer):
 def fit(distinct: _core.DistinctRows, options: Options) -> FrequentPatterns:
     """Mine the frequent itemsets, and keep them commonest first."""
     part, option = frequent_part(distinct, options, MAX_LEN), cut_option(options)
-    with advising(f"lower max_len=, raise {option}="):
+    with advising(words("lower {max_len=}, raise {}", Option(option))):
         indptr, indices, counts = _core.frequent(
             part.distinct, part.cut, part.max_len, options.settings()
         )
     order = np.argsort(-counts, kind="stable")
     indptr, indices = take_rows(indptr, indices, order)
-    no_pattern = (
-        "no pattern was found, so every score is 0: no feature is in "
-        f"{counted(part.cut, 'row')}; try a lower {option}="
+    no_pattern = words(
+        "no pattern was found, so every score is 0: no feature is in {}; try a lower {}",
+        counted(part.cut, "row"),
+        Option(option),
     )
     values = {
         "n_rows": part.n_rows,

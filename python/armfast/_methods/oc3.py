@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.messages import Option, words
 from armfast._basics.options import MOST_BUDGET, Options, advising
 from armfast._basics.text import counted
 from armfast._methods.code_scorer import CodeScorer
@@ -49,7 +50,7 @@ def fit(distinct: _core.DistinctRows, options: Options) -> KrimpCodes:
         cut, most = MIN_COUNT, CANDIDATES
     else:
         cut, most = options.frequent_cut(n_rows, 1), MOST_BUDGET
-    with advising(f"raise {cut_option(options)}="):
+    with advising(words("raise {}", Option(cut_option(options)))):
         arrays, candidates, cut = _core.krimp(distinct, cut, most, options.settings())
     return KrimpCodes(State({"n_rows": n_rows, "cut": cut, "candidates": candidates}, arrays))
 

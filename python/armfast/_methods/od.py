@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.lazy import LazySequence
+from armfast._basics.messages import Option, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, percent
 from armfast._contexts.context import Context, distinct_rows, merged
@@ -90,13 +91,15 @@ class ConfidentRules(ClassicScorer):
 def fit(distinct: _core.DistinctRows, options: Options) -> ConfidentRules:
     """Mine the rules that no shorter rule makes redundant."""
     part, option = frequent_part(distinct, options, distinct.n_features), cut_option(options)
-    with advising(f"lower max_len=, raise {option}="):
+    with advising(words("lower {max_len=}, raise {}", Option(option))):
         arrays = _core.minimal_confident_rules(
             part.distinct, part.cut, part.max_len, options.confidence(MIN_CONF), options.settings()
         ).arrays()
-    no_rule = (
-        f"no rule was found, so every score is 0: no two features share {counted(part.cut, 'row')} "
-        f"with enough confidence; try a lower {option}= or min_conf="
+    no_rule = words(
+        "no rule was found, so every score is 0: no two features share {} with enough "
+        "confidence; try a lower {} or {min_conf=}",
+        counted(part.cut, "row"),
+        Option(option),
     )
     values = {
         "n_rows": part.n_rows,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.messages import Option, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, percent
 from armfast._contexts.context import Context, distinct_rows, merged
@@ -60,7 +61,7 @@ def fit(distinct: _core.DistinctRows, options: Options) -> FrequentRules:
     frequent, _ = _only(
         distinct, np.flatnonzero(distinct.feature_counts() >= cut), options.unlimited()
     )
-    with advising(f"{advice(options)} or min_conf="):
+    with advising(words("{} or {min_conf=}", advice(options))):
         rules = _core.frequent_rules(
             frequent, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
         )
@@ -77,7 +78,7 @@ def fit(distinct: _core.DistinctRows, options: Options) -> FrequentRules:
 
 def advice(options: Options) -> str:
     """How to get fewer frequent itemsets."""
-    return f"set max_len=3, raise {_cut_option(options)}="
+    return words("set {max_len=3}, raise {}", Option(_cut_option(options)))
 
 
 def _only(
@@ -98,9 +99,11 @@ def _confidence_weights(arrays: Arrays) -> NDArray[np.float64]:
 
 
 def _why_no_rule(options: Options, cut: int) -> str:
-    return (
-        f"no rule was found, so every score is 0: no two features share {counted(cut, 'row')} with "
-        f"enough confidence; try a lower {_cut_option(options)}= or min_conf="
+    return words(
+        "no rule was found, so every score is 0: no two features share {} with enough "
+        "confidence; try a lower {} or {min_conf=}",
+        counted(cut, "row"),
+        Option(_cut_option(options)),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
+from armfast._basics.messages import Option, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, out_of, percent
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
@@ -68,8 +69,8 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
 
 def advice(options: Options) -> str:
     """How to get fewer rare itemsets. A higher cut leaves fewer frequent ones to climb through."""
-    confidence = " or min_conf=" if (options.min_conf or MIN_CONF) < 1 else ""
-    return f"set max_len=2, raise {_cut_option(options)}={confidence}"
+    confidence = words(" or {min_conf=}") if (options.min_conf or MIN_CONF) < 1 else ""
+    return words("set {max_len=2}, raise {}{}", Option(_cut_option(options)), confidence)
 
 
 def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
@@ -83,14 +84,18 @@ def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
 def _why_no_rule(options: Options, cut: int, n_rows: int) -> str:
     option = _cut_option(options)
     if cut <= 1:
-        enough = "2" if option == "max_count" else f"{min(1, 2 / n_rows):.2g}"
-        return (
-            f"no rule was found, so every score is 0: with {counted(n_rows, 'row')} nothing that "
-            f"occurs can be rare at this threshold; try {option}={enough} or more"
+        enough = 2 if option == "max_count" else float(f"{min(1, 2 / n_rows):.2g}")
+        return words(
+            "no rule was found, so every score is 0: with {} nothing that occurs can be "
+            "rare at this threshold; try {} or more",
+            counted(n_rows, "row"),
+            Option(option, enough),
         )
-    return (
-        f"no rule was found, so every score is 0: no itemset in fewer than {counted(cut, 'row')} "
-        f"implies another feature; try another {option}=, a lower min_conf=, or joining more views"
+    return words(
+        "no rule was found, so every score is 0: no itemset in fewer than {} implies "
+        "another feature; try another {}, a lower {min_conf=}, or joining more views",
+        counted(cut, "row"),
+        Option(option),
     )
 
 

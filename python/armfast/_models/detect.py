@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from armfast._basics.errors import ArmfastWarning
+from armfast._basics.messages import words
 from armfast._basics.options import Options, Progress, advising
 from armfast._contexts.context import Context, distinct_rows
 from armfast._methods.choice import choose
@@ -97,7 +98,7 @@ def detect(
 
 def score(context: Context, scorer: Scorer, options: Options) -> Result:
     """Apply a fitted method to a context that starts with the features it was fitted on."""
-    with advising("choose options that give fewer rules, such as max_len=2"):
+    with advising(words("choose options that give fewer rules, such as {max_len=2}")):
         if on_workers(context):
             from armfast._fleet.result import FleetFindings, FleetResult
 

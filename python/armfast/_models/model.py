@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from armfast._basics import container
 from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.messages import words
 from armfast._basics.options import Options, Progress
 from armfast._basics.text import printable
 from armfast._contexts.context import Schema, distinct_rows, from_rows
@@ -79,7 +80,8 @@ class Model:
         scorer = self._scorer
         if unseen is not None and not METHODS[str(options.method)].weighs_unseen:
             scorer = ReportingUnseen(scorer, unseen)
-            message = f"{context.notes[-1]} They add nothing to the scores; see explain(row)."
+            template = "{} They add nothing to the scores; see explain(row)."
+            message = words(template, context.notes[-1], kind="unseen")
             warnings.warn(message, ArmfastWarning, stacklevel=2)
         return score(context, scorer, options)
 

@@ -4,6 +4,7 @@ import re
 
 from armfast._basics import container
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Place, given, in_file, message_of, words
 from armfast._contexts.context import Context
 from armfast._read.files.source import Source
 from armfast._read.tables.options import COLUMN_OPTIONS, TABLE_FORMATS, TEXT_OPTIONS, TableOptions
@@ -19,17 +20,19 @@ _FOREIGN = {
     ),
     rb"\xd0\xcf\x11\xe0": "is an office document: save the table as CSV",
     rb'\s*(\{\s*["}]|\[\s*[\[{"]|<[?!]|<\w+(\s+[\w:]+=|>\s*<))': (
-        "is JSON or XML, but does not start with Sysmon events. If it has some, give "
-        "format='sysmon'"
+        words(
+            "is JSON or XML, but does not start with Sysmon events. If it has some, give "
+            "{format='sysmon'}"
+        )
     ),
     rb"([^\0-\x08]{0,128}[\0-\x08]){4}": "is neither text nor a binary format that armfast reads",
 }
 
 
-def find_format(source: Source, given: str | None) -> str:
-    """The format to read a source in: ``given``, if there is one."""
-    if given is not None:
-        return given
+def find_format(source: Source, named: str | None) -> str:
+    """The format to read a source in: ``named``, if there is one."""
+    if named is not None:
+        return named
     from armfast._read.logs.whole import log_format
 
     return _binary_format(source) or log_format(source.head) or "csv"
@@ -44,22 +47,29 @@ def read_table(source: Source, options: TableOptions) -> Context:
     try:
         return _read_table(source, options)
     except InputError as error:
-        if str(error).startswith(f"{source.name} "):
-            raise
-        raise InputError(f"{source.name}: {error}") from None
+        if not message_of(error).place.file:
+            error.args = (words("{}: {}", Place(source.name), error),)
+        raise
 
 
 def _read_table(source: Source, options: TableOptions) -> Context:
-    stored, given = _binary_format(source), options.format
-    tabular = given in TABLE_FORMATS and stored in (None, "parquet")
-    if not (given in (None, stored) or tabular or (stored is None and given in ("csv", "fimi"))):
-        raise InputError(f"format= says {given}, but the content is {stored or 'something else'}")
+    stored, named = _binary_format(source), options.format
+    tabular = named in TABLE_FORMATS and stored in (None, "parquet")
+    if not (named in (None, stored) or tabular or (stored is None and named in ("csv", "fimi"))):
+        raise InputError(
+            words(
+                "{} says {}, but the content is {}",
+                given("format"),
+                named,
+                stored or "something else",
+            )
+        )
     if stored is None:
         from armfast._read.tables.delimited import read_delimited
 
         for sign, problem in _FOREIGN.items():
-            if given is None and re.match(sign, source.head):
-                raise InputError(f"{source.name} {problem}")
+            if named is None and re.match(sign, source.head):
+                raise InputError(in_file(source.name, problem))
         return read_delimited(source, options)
     if stored == "parquet":
         from armfast._read.tables.parquet import read_parquet

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import given, words
 from armfast._contexts.context import Context
 from armfast._read.tables.options import (
     COLUMN_OPTIONS,
@@ -63,7 +64,9 @@ def load(
             ``header_line=0`` means no header.
     """
     if format is not None and format not in FORMATS:
-        raise InputError(f"format= takes one of {', '.join(FORMATS)}, not {format!r}")
+        raise InputError(
+            words("{} takes one of {}, not {}", given("format"), ", ".join(FORMATS), f"{format!r}")
+        )
     options = TableOptions(
         format, id_column, exclude, keep, categorical, delimiter, header_line, encoding
     )
@@ -78,7 +81,9 @@ def read(
 
     if is_frame(data):
         if options.format is not None and options.format not in TABLE_FORMATS:
-            raise InputError(f"for a frame, format= takes one of {', '.join(TABLE_FORMATS)}")
+            raise InputError(
+                words("for a frame, {} takes one of {}", given("format"), ", ".join(TABLE_FORMATS))
+            )
         _refuse_log_options(views, strict, "a frame")
         return read_frame(data, options)
     return _load_files(data, options, None if views is None else listed(views), strict)
@@ -133,13 +138,13 @@ def _sources(data: Any, empty: list[str]) -> Iterator[Source]:
 
 
 def _alike(
-    others: Iterator[Source], first: Source, format: str, given: str | None
+    others: Iterator[Source], first: Source, format: str, named: str | None
 ) -> Iterator[Source]:
     """The other sources, which must be logs of the same format, or else all tables."""
     from armfast._read.formats import find_format
 
     for source in others:
-        other = find_format(source, given)
+        other = find_format(source, named)
         if other != format and {other, format} & set(LOG_FORMATS):
             kinds = [f"a log of {f}" if f in LOG_FORMATS else "no log" for f in (format, other)]
             raise InputError(
@@ -151,7 +156,9 @@ def _alike(
 def _refuse_log_options(views: object, strict: bool, what: str) -> None:
     if views is not None or strict:
         option = "strict" if views is None else "views"
-        raise InputError(f"{option}= applies to auditd and Sysmon logs, and {what} is neither")
+        raise InputError(
+            words("{} applies to auditd and Sysmon logs, and {} is neither", given(option), what)
+        )
 
 
 def _view_names(paths: list[str]) -> list[str]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from armfast._basics import container
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Place, given, words
 from armfast._basics.options import Options
 from armfast._basics.text import printable
 from armfast._contexts.context import from_rows, merged
@@ -89,7 +90,7 @@ def restore(path: str, log: str, watcher: Watcher) -> Position:
         _, header, arrays = container.read(path, KIND, VERSION)
     except InputError as error:
         advice = "To start again with a new warm-up, move it away or name another state."
-        raise InputError(f"{str(error).removesuffix('.')}. {advice}") from None
+        raise InputError(words("{}. {}", error, advice)) from None
     name = printable(path)
     with container.checking(name):
         saved = dict(header["options"])
@@ -129,15 +130,16 @@ def _options(log: str, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _require_same(name: str, saved: dict[str, Any], given: dict[str, Any]) -> None:
-    def words(key: str, value: Any) -> str:
+def _require_same(name: str, saved: dict[str, Any], now: dict[str, Any]) -> None:
+    def spelled(key: str, value: Any) -> object:
         if key == "log":
-            return "standard input" if value == "-" else f"the log {value}"
-        return f"no {key}=" if value is None else f"{key}={value}"
+            return "standard input" if value == "-" else f"the log {printable(value)}"
+        return words("no {}", given(key)) if value is None else given(key, value)
 
-    for key in {**given, **saved}:
-        if saved.get(key) != given.get(key):
-            raise InputError(
-                f"{name} was made with {printable(words(key, saved.get(key)))}, and this run has "
-                f"{printable(words(key, given.get(key)))}; use the same options, or a new state"
+    for key in {**now, **saved}:
+        if saved.get(key) != now.get(key):
+            template = (
+                "{} was made with {}, and this run has {}; use the same options, or a new state"
             )
+            then, here = spelled(key, saved.get(key)), spelled(key, now.get(key))
+            raise InputError(words(template, Place(name), then, here))

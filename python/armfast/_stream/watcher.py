@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
 from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.messages import message_of, words
 from armfast._basics.text import counted
 from armfast._read.files.source import HEAD
 from armfast._read.logs.parser import LogParser
@@ -110,10 +111,10 @@ class Watcher:
                 self._listener.warn(f"no auditd or Sysmon record in {self.name} so far")
             return
         self.parser.flush(unfinished=last or (quiet and not self.mid_line))
-        batch = self.parser.drain()
+        batch = self.parser.drain(self.name)
         for note in batch.notes:
-            if "damaged" in note:
-                self._listener.warn(note.replace("the log", self.name, 1))
+            if message_of(note).kind == "damage":
+                self._listener.warn(note)
             elif not self.n_processes and not self._told_of_skips:
                 self._told_of_skips = True
                 self._listener.warn(f"no process in {self.name} so far. {note}")
@@ -174,6 +175,9 @@ class Watcher:
 
     def _unknown_format(self) -> InputError:
         return InputError(
-            f"{self.name} does not start like an auditd or Sysmon log; if it is one, "
-            "give format=auditd or format=sysmon"
+            words(
+                "{} does not start like an auditd or Sysmon log; if it is one, give "
+                "{format='auditd'} or {format='sysmon'}",
+                self.name,
+            )
         )

@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 from armfast._basics.errors import ArmfastError, InputError
+from armfast._basics.messages import in_file
 from armfast._basics.text import printable
 from armfast._read.files.unpack import CHUNK, Damaged, decoded, peek, unpacked
 
@@ -54,19 +55,19 @@ class Source:
             start, chunks = peek(read(), HEAD)
             self.head = b"".join(decoded(iter([start[: 4 * HEAD]]), lenient=True))[:HEAD]
         except Damaged as damage:
-            raise InputError(f"{name} {damage}") from None
+            raise InputError(in_file(name, f"{damage}")) from None
         self._begun = chunks if once else None
 
     def chunks(self, salvage: bool = False) -> Iterator[bytes]:
         """The whole content. With ``salvage``, damage ends it with a note instead of an error."""
         chunks, self._begun = self._begun, None
         if chunks is None and self._once:
-            raise InputError(f"{self.name} can be read only once")
+            raise InputError(in_file(self.name, "can be read only once"))
         try:
             yield from decoded(chunks or self._read(), lenient=salvage)
         except Damaged as damage:
             if not salvage:
-                raise InputError(f"{self.name} {damage}") from None
+                raise InputError(in_file(self.name, f"{damage}")) from None
             self.notes.append(f"{self.name} {damage}; what came before was read.")
 
     @contextlib.contextmanager
@@ -95,11 +96,13 @@ def sources(path: Openable) -> Iterator[Source]:
     members = [member for member in archive.infolist() if _is_real(member)]
     names = [member.filename for member in members]
     if not members:
-        raise InputError(f"{source.name} is an archive with no file in it")
+        raise InputError(in_file(source.name, "is an archive with no file in it"))
     if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
-        raise InputError(f"{source.name} is an office document: save the table as CSV")
+        raise InputError(in_file(source.name, "is an office document: save the table as CSV"))
     if len(members) > MAX_MEMBERS:
-        raise InputError(f"{source.name} holds more than {MAX_MEMBERS:,} files, which is the limit")
+        raise InputError(
+            in_file(source.name, f"holds more than {MAX_MEMBERS:,} files, which is the limit")
+        )
     # Members may overlap, so the limit is on their sum.
     meter = _Meter(source.name, size)
     meter.count(sum(member.file_size for member in members))
@@ -126,8 +129,11 @@ class _Meter:
         self.made += made
         if self.made > FREE_UNPACKED + MAX_RATIO * self.packed:
             raise InputError(
-                f"{self.name} unpacks to more than {FREE_UNPACKED >> 20:,} MiB plus {MAX_RATIO:,} "
-                "times its size, which is the limit. If you trust it, unpack it first."
+                in_file(
+                    self.name,
+                    f"unpacks to more than {FREE_UNPACKED >> 20:,} MiB plus {MAX_RATIO:,} "
+                    "times its size, which is the limit. If you trust it, unpack it first.",
+                )
             )
 
 
@@ -207,7 +213,9 @@ def _archive(source: Source) -> tuple[zipfile.ZipFile, int]:
         file.close()
         if isinstance(error, ArmfastError) or not isinstance(error, (*_ZIP_ERRORS, RuntimeError)):
             raise
-        raise InputError(f"{source.name} is a damaged or truncated zip archive: {error}") from None
+        raise InputError(
+            in_file(source.name, f"is a damaged or truncated zip archive: {error}")
+        ) from None
     weakref.finalize(archive, file.close)
     return archive, size
 

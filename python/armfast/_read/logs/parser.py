@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Place, words
 from armfast._basics.text import counted
 from armfast._contexts.context import Context, from_rows
 
@@ -48,7 +49,7 @@ class LogParser:
         """
         self.reader.flush(unfinished)
 
-    def drain(self) -> Context:
+    def drain(self, name: str = "the log") -> Context:
         """The processes that are new or gained a feature since the last drain, with all they have.
 
         The details also hold ``last_seen`` and ``parent_id``. The notes say what was skipped.
@@ -57,7 +58,7 @@ class LogParser:
         tally = self.reader.take_tally()
         notes = skipped_notes([tally])
         if tally.damaged:
-            notes.insert(0, damage_note("the log", tally))
+            notes.insert(0, damage_note(name, tally))
         more = {"last_seen": _iso(batch["last_seen"]), "parent_id": batch["parent_ids"]}
         return to_context(batch, notes, **more)
 
@@ -111,10 +112,8 @@ def to_context(batch: dict[str, Any], notes: Sequence[str], **more: Sequence[Any
 
 def damage_note(name: str, tally: _core.LogTally) -> str:
     """How many lines of a file were damaged, and how the first one was."""
-    return (
-        f"Skipped {counted(tally.damaged, 'damaged line')} in {name}: "
-        f"line {tally.first_damaged_line} {tally.first_damage}."
-    )
+    lines, place = counted(tally.damaged, "damaged line"), Place(name, tally.first_damaged_line)
+    return words("Skipped {} in {} {}.", lines, place, tally.first_damage, kind="damage")
 
 
 def skipped_notes(tallies: Sequence[_core.LogTally]) -> list[str]:

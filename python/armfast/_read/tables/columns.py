@@ -6,6 +6,7 @@ import re
 from collections.abc import Hashable, Sequence
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import words
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.options import TableOptions, position, shown
 from armfast._read.tables.spelling import BITS, PLACEHOLDERS, is_integer, is_number, spelled
@@ -18,7 +19,7 @@ ENOUGH_ROWS = 20
 MOST_INTEGERS = 100
 MOST_FRACTIONS = 10
 
-_CHOICES = "Leave it out with exclude=, or read it as it is with categorical=."
+_CHOICES = words("Leave it out with {exclude=}, or read it as it is with {categorical=}.")
 _ID_NAME = re.compile(r"(object|process|row|record)?[ _-]?(id|uuid|guid)|__index_level_0__", re.I)
 _INDEX_NAME = re.compile(r"|index|unnamed: 0", re.I)
 _MAYBE_ID_NAME = re.compile(
@@ -139,9 +140,15 @@ class Column:
             return None
         if self.filled >= ENOUGH_ROWS and self.nearly_unique and not self.fractional:
             raise InputError(
-                f"the column {name} is unique in nearly every row ({count:,} values in "
-                f"{self.filled:,} rows), so its values would all be rare. If it names the rows, "
-                f"give it as id_column=. {_CHOICES}"
+                words(
+                    "the column {} is unique in nearly every row ({} values in {} rows), so "
+                    "its values would all be rare. If it names the rows, give it as "
+                    "{id_column=}. {}",
+                    name,
+                    f"{count:,}",
+                    f"{self.filled:,}",
+                    _CHOICES,
+                )
             )
         self.check_not_continuous()
         if count == self.filled >= 5:

@@ -11,6 +11,7 @@ import numpy as np
 
 from armfast import _core
 from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.messages import Option, message_of, words
 from armfast._basics.text import counted
 from armfast._contexts.context import Context, from_rows
 from armfast._read.files.source import Source
@@ -73,12 +74,17 @@ def _read_cells(chunks: Iterator[bytes], layout: Layout, kinds: str) -> Cells:
             chunks, layout.delimiter, layout.skip_lines, kinds
         )
     except InputError as error:
-        if ", but the table has" not in str(error):
+        if message_of(error).kind != "width":
             raise
         header = f"the header on line {layout.header_line}" if layout.header_line else "no header"
         raise InputError(
-            f"{error}. It was read with {layout.delimiter!r} between cells and {header}; if that "
-            "is wrong, give delimiter= or header_line=, or format='fimi' for lists of items."
+            words(
+                "{}. It was read with {} between cells and {}; if that is wrong, give "
+                "{delimiter=} or {header_line=}, or {format='fimi'} for lists of items.",
+                error,
+                f"{layout.delimiter!r}",
+                header,
+            )
         ) from None
     return Cells(layout.names or [], values, columns, indptr, entries, lambda i: f"line {lines[i]}")
 
@@ -96,7 +102,9 @@ def _utf8(source: Source, encoding: str | None) -> Iterator[bytes]:
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
         line += error.object.count(b"\n", 0, error.start)
-        raise InputError(f"line {line} is not {encoding} text: check encoding=") from None
+        raise InputError(
+            words("line {} is not {} text: check {encoding=}", line, encoding)
+        ) from None
 
 
 def _legacy(text: Any) -> Any:
@@ -118,11 +126,14 @@ def _repair_encoding(cells: Cells, name: str, options: TableOptions) -> list[str
         value = next(v for v, text in enumerate(cells.values) if _NOT_UTF8.search(text))
         example, place = cells.values[value], _place_of(cells, value)
     if options.encoding is not None:
-        raise InputError(f"{place} is not {options.encoding} text: check encoding=")
+        raise InputError(words("{} is not {} text: check {encoding=}", place, options.encoding))
     cells.names, cells.values = list(map(_legacy, cells.names)), list(map(_legacy, cells.values))
-    note = (
-        f"{name} is not UTF-8, so it was read as Windows-1252: {place} has "
-        f"{shown(_legacy(example))}. If that is wrong, give encoding=."
+    note = words(
+        "{} is not UTF-8, so it was read as Windows-1252: {} has {}. If that is wrong, "
+        "give {encoding=}.",
+        name,
+        place,
+        shown(_legacy(example)),
     )
     warnings.warn(note, ArmfastWarning, stacklevel=2)
     return [note]
@@ -150,9 +161,15 @@ def _check_header(cells: Cells, used: list[int], line: int, *, pairs: bool) -> N
         suspect = bool(np.all(same, axis=0).any())
     if suspect:
         raise InputError(
-            f"line {line} was taken for the header, but {_place_of(cells, echoes[0])} holds "
-            f"{shown(cells.values[echoes[0]])} in the same column. Remove a repeated header, give "
-            f"header_line=0 if there is none, or give header_line={line} if all is well."
+            words(
+                "line {} was taken for the header, but {} holds {} in the same column. Remove "
+                "a repeated header, give {header_line=0} if there is none, or give {} if all "
+                "is well.",
+                line,
+                _place_of(cells, echoes[0]),
+                shown(cells.values[echoes[0]]),
+                Option("header_line", line),
+            )
         )
 
 
@@ -165,8 +182,12 @@ def _from_transactions(cells: Cells, options: TableOptions, notes: list[str]) ->
         items = [int(item) for item in items]
     elif options.format is None:
         raise InputError(
-            f"{_place_of(cells, word)} has {shown(items[word])} among transactions of whole "
-            "numbers. Correct it, or give format='fimi' to read every word as an item."
+            words(
+                "{} has {} among transactions of whole numbers. Correct it, or give "
+                "{format='fimi'} to read every word as an item.",
+                _place_of(cells, word),
+                shown(items[word]),
+            )
         )
     features = sorted(set(items), key=None if word is None else natural_order)
     number = {feature: i for i, feature in enumerate(features)}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import words
 from armfast._contexts.context import Context
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.columns import Roles
@@ -94,8 +95,11 @@ def index_ids(index: Any) -> list[Hashable] | None:
     ids: list[Hashable] = index.tolist()
     if not index.is_unique:
         raise InputError(
-            f"the id {shown(ids[index.duplicated().argmax()])} is repeated in the frame's index. "
-            "If the index does not hold ids, drop it, or name a column in id_column=."
+            words(
+                "the id {} is repeated in the frame's index. If the index does not hold ids, "
+                "drop it, or name a column in {id_column=}.",
+                shown(ids[index.duplicated().argmax()]),
+            )
         )
     return ids
 
@@ -145,8 +149,11 @@ def _code(series: Any) -> _Coded:
 
 def _nested(name: Hashable) -> InputError:
     return InputError(
-        f"the column {shown(name)} holds lists or records. Leave it out with exclude=, or pass "
-        "it alone as a list of item sets."
+        words(
+            "the column {} holds lists or records. Leave it out with {exclude=}, or pass "
+            "it alone as a list of item sets.",
+            shown(name),
+        )
     )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 
 from armfast import _core
 from armfast._basics.errors import InputError
+from armfast._basics.messages import words
 from armfast._read.files.unpack import peek
 from armfast._read.tables.columns import may_name_an_id
 from armfast._read.tables.options import TableOptions
@@ -67,21 +68,24 @@ def _samples(text: bytes, marks: str, skip: int, whole: bool, most: int) -> dict
 def _choose(samples: dict[str, list[Record]], options: TableOptions) -> Layout:
     delimiter = max(samples, key=lambda mark: _fit(mark, samples[mark]))
     records = samples[delimiter]
-    words = samples.get(" ") or samples.get("\t") or records
+    by_spaces = samples.get(" ") or samples.get("\t") or records
     if options.format == "fimi":
         # Lists of items vary in length, so any line that a mark splits speaks for that mark.
         marks = [m for m in samples if m != " " and _split_share(samples[m]) > 0.25]
         mark = options.delimiter or (marks[0] if marks else " ")
-        return _transactions(words) if mark == " " else Layout(mark, 0, None)
+        return _transactions(by_spaces) if mark == " " else Layout(mark, 0, None)
     if options.delimiter is None and (delimiter in "\t " or _width(records) == 1):
-        if options.format is None and options.header_line is None and _are_transactions(words):
-            return _transactions(words)
+        if options.format is None and options.header_line is None and _are_transactions(by_spaces):
+            return _transactions(by_spaces)
         if delimiter == " " and not _are_bits(records[-max(1, len(records) // 2) :]):
             if options.format != "pairs" and len(records[0][1]) > 1:
                 raise InputError(
-                    f"line {records[0][0]} has words with only spaces between them. Give "
-                    "format='fimi' if each line is a list of items, delimiter=' ' if it is a row "
-                    "of a table, or delimiter=',' if it is one value."
+                    words(
+                        "line {} has words with only spaces between them. Give {format='fimi'} "
+                        "if each line is a list of items, {delimiter=' '} if it is a row of a "
+                        "table, or {delimiter=','} if it is one value.",
+                        records[0][0],
+                    )
                 )
             delimiter = "," if options.format != "pairs" and "," in samples else " "
     return _table(delimiter, samples[delimiter], options.header_line)

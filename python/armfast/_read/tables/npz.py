@@ -9,6 +9,7 @@ import numpy as np
 
 from armfast._basics.errors import InputError
 from armfast._basics.extras import require
+from armfast._basics.messages import in_file
 from armfast._basics.text import printable
 from armfast._contexts.context import Context
 from armfast._read.files.source import Source
@@ -34,10 +35,15 @@ def read_npz(source: Source) -> Context:
     except _DAMAGE as error:
         if "allow_pickle" in str(error):
             raise InputError(
-                f"{source.name} holds Python objects, which could run code if they were loaded. "
-                "Save numbers and strings only."
+                in_file(
+                    source.name,
+                    "holds Python objects, which could run code if they were loaded. "
+                    "Save numbers and strings only.",
+                )
             ) from None
-        raise InputError(f"{source.name} is damaged or cut short: {printable(error)}") from None
+        raise InputError(
+            in_file(source.name, f"is damaged or cut short: {printable(error)}")
+        ) from None
 
 
 def _matrix(arrays: Any, path: str) -> Any:

@@ -7,10 +7,19 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import given, words
 
 TABLE_FORMATS = ("binary", "categorical", "pairs")
 COLUMN_OPTIONS = ("id_column", "exclude", "keep", "categorical")
 TEXT_OPTIONS = ("delimiter", "header_line", "encoding")
+
+
+class NoColumnError(InputError):
+    """``option`` gave a ``name`` that is no column. ``hint`` says what may have been meant."""
+
+    option: str
+    name: Hashable
+    hint = ""
 
 
 @dataclasses.dataclass
@@ -35,29 +44,47 @@ class TableOptions:
         if self.categorical is not True:
             self.categorical = listed(() if self.categorical is False else self.categorical)
         if self.categorical and self.format in ("binary", "pairs"):
-            raise InputError(f"categorical= does not apply to the format {self.format}")
+            raise InputError(
+                words("{} does not apply to the format {}", given("categorical"), self.format)
+            )
         if self.delimiter in ("\\t", "tab"):
             self.delimiter = "\t"
         mark = self.delimiter
         if mark is not None and not (
             isinstance(mark, str) and len(mark) == 1 and mark.isascii() and not mark.isalnum()
         ):
-            raise InputError(f"delimiter= takes one ASCII mark, such as ';' or 'tab', not {mark!r}")
+            raise InputError(
+                words(
+                    "{} takes one ASCII mark, such as ';' or 'tab', not {}",
+                    given("delimiter"),
+                    f"{mark!r}",
+                )
+            )
         line = self.header_line
         if line is not None and (type(line) is not int or not 0 <= line < 1 << 32):
-            raise InputError(f"header_line= takes a line number, or 0 for no header, not {line!r}")
+            raise InputError(
+                words(
+                    "{} takes a line number, or 0 for no header, not {}",
+                    given("header_line"),
+                    f"{line!r}",
+                )
+            )
         if self.encoding is not None:
             try:
                 b"text".decode(self.encoding, "ignore")
             except (LookupError, TypeError, ValueError):
-                raise InputError(f"encoding= names no known encoding: {self.encoding!r}") from None
+                raise InputError(
+                    words("{} names no known encoding: {}", given("encoding"), f"{self.encoding!r}")
+                ) from None
             self.encoding = codecs.lookup(self.encoding).name
 
     def refuse(self, names: Iterable[str], what: str) -> None:
         """Raise if one of these options was given, as it means nothing for ``what``."""
         for name in names:
             if getattr(self, name) not in (None, ()):
-                raise InputError(f"{name}= does not apply to {what}")
+                raise InputError(
+                    words("{} does not apply to {}", given(name), what, kind="inapplicable")
+                )
 
     def positions(self, option: str, names: Sequence[Hashable]) -> list[int]:
         """Where the columns that a list option names are, among ``names``."""
@@ -75,7 +102,15 @@ class TableOptions:
             wanted = getattr(self, option)
             for name in () if wanted is True or self.seen is None else wanted:
                 if name not in (self.seen or ()):
-                    raise InputError(f"{option}= names {name!r}, which is in none of the tables")
+                    error = NoColumnError(
+                        words(
+                            "{} names {}, which is in none of the tables",
+                            given(option),
+                            f"{name!r}",
+                        )
+                    )
+                    error.option, error.name = option, name
+                    raise error
 
 
 def listed(names: Any) -> tuple[Any, ...]:
@@ -91,7 +126,11 @@ def position(option: str, name: Hashable, names: Sequence[Hashable]) -> int:
     if found is None:
         close = difflib.get_close_matches(str(name), [str(n) for n in names[:5000]], 1)
         hint = f"Did you mean {close[0]!r}?" if close else f"The columns are {some(names)}."
-        raise InputError(f"{option}= names {name!r}, which is not a column. {hint}")
+        error = NoColumnError(
+            words("{} names {}, which is not a column. {}", given(option), repr(name), hint)
+        )
+        error.option, error.name, error.hint = option, name, hint
+        raise error
     return found
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from armfast._basics.errors import InputError
 from armfast._basics.extras import require
+from armfast._basics.messages import in_file
 from armfast._basics.text import printable
 from armfast._contexts.context import Context
 from armfast._read.files.source import FREE_UNPACKED, MAX_RATIO, Source
@@ -27,7 +28,9 @@ def read_parquet(source: Source, options: TableOptions) -> Context:
     except InputError:
         raise
     except (arrow.ArrowException, OSError, ValueError) as error:
-        raise InputError(f"{source.name} is damaged or cut short: {printable(error)}") from None
+        raise InputError(
+            in_file(source.name, f"is damaged or cut short: {printable(error)}")
+        ) from None
     # pandas saves an index as a column. One without a name is found as ids by the name it gets.
     named = len(index) == 1 and index[0] in table.column_names and index[0] != "__index_level_0__"
     if named and options.id_column is None:

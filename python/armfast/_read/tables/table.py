@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.messages import words
 from armfast._contexts.context import Context, Schema, from_rows
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.columns import ENOUGH_ROWS, Column, Roles, find_id, may_name_an_id
@@ -104,10 +105,14 @@ def _number_bits(columns: list[Column], feature_of: Any) -> None:
             row = int(np.argmax(np.isin(cells.codes(column.index), column.strays)))
             value = cells.column(column.index)[row]
             raise InputError(
-                f"{cells.place(row)}, column {shown(column.name)}: expected 0 or 1, found "
-                f"{'a missing value' if is_missing(value) else shown(value)}. Correct the cell, "
-                "name the column in id_column= or exclude=, or give format='categorical' to make "
-                "each value a feature."
+                words(
+                    "{}, column {}: expected 0 or 1, found {}. Correct the cell, name the "
+                    "column in {id_column=} or {exclude=}, or give {format='categorical'} to "
+                    "make each value a feature.",
+                    cells.place(row),
+                    shown(column.name),
+                    "a missing value" if is_missing(value) else shown(value),
+                )
             )
         for value, text in zip(column.values, column.texts, strict=True):
             if text == "1":
@@ -128,7 +133,7 @@ def checked_categories(columns: list[Column]) -> list[str]:
     """Refuse columns that are not categories, and return notes on doubtful ones."""
     notes = [doubt for column in columns if (doubt := column.check_categories())]
     for doubt in notes:
-        message = f"{doubt} Name it in id_column=, exclude= or categorical=."
+        message = words("{} Name it in {id_column=}, {exclude=} or {categorical=}.", doubt)
         warnings.warn(message, ArmfastWarning, stacklevel=2)
     codes = [c.name for c in columns if len(c.distinct) > ENOUGH_ROWS and c.numeric]
     if codes:
@@ -140,7 +145,11 @@ def check_names(names: list[Hashable]) -> None:
     seen: set[Hashable] = set()
     for name in names:
         if name in seen:
-            hint = ". If the names are on another line, give header_line=." if name == "" else ""
+            hint = (
+                words(". If the names are on another line, give {header_line=}.")
+                if name == ""
+                else ""
+            )
             raise InputError(f"the column name {shown(name)} is repeated{hint}")
         seen.add(name)
 
@@ -163,10 +172,16 @@ def _ids(cells: Cells, column: int) -> list[Hashable]:
         first: dict[Hashable, int] = {}
         row = next(row for row, id_ in enumerate(ids) if first.setdefault(id_, row) != row)
         raise InputError(
-            f"the id {shown(ids[row])} is repeated, in {cells.place(first[ids[row]])} and "
-            f"{cells.place(row)}. If the column {shown(cells.names[column])} does not hold ids, "
-            "name the right one in id_column=, or name this one in exclude= or categorical=. "
-            "If each row pairs an id with one feature, give format='pairs'."
+            words(
+                "the id {} is repeated, in {} and {}. If the column {} does not hold ids, name "
+                "the right one in {id_column=}, or name this one in {exclude=} or "
+                "{categorical=}. If each row pairs an id with one feature, give "
+                "{format='pairs'}.",
+                shown(ids[row]),
+                cells.place(first[ids[row]]),
+                cells.place(row),
+                shown(cells.names[column]),
+            )
         )
     return ids
 
@@ -197,8 +212,11 @@ def _from_pairs(cells: Cells, roles: Roles, notes: list[str]) -> Context:
     used = _pair_columns(cells, roles)
     if len(used) != 2:
         raise InputError(
-            "pairs have one column of ids and one of features, but the table has "
-            f"{some([cells.names[j] for j in used])}. Leave the others out with exclude=."
+            words(
+                "pairs have one column of ids and one of features, but the table has {}. Leave "
+                "the others out with {exclude=}.",
+                some([cells.names[j] for j in used]),
+            )
         )
     _check_filled(cells, used[0])
     id_codes, feature_codes = map(cells.codes, used)

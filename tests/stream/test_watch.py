@@ -100,7 +100,7 @@ def test_runs_with_a_state_go_on_from_each_other(log, saved, once):
 
 def test_a_state_of_version_1(log, saved, once):
     """It was saved halfway through the first line of the third odd process."""
-    old = container.read(Path(__file__).parent / "saved/watch-1.armfast", state.KIND, 1)
+    old = container.read(Path(__file__).parents[1] / "saved/watch-1.armfast", state.KIND, 1)
     old.header["options"]["log"] = str(log)
     container.write(saved, state.KIND, 1, old.header, old.arrays)
     append(log, usual(1, 20) + odd(500) + usual(21, 20) + odd(501, "other") + odd(502, "third"))

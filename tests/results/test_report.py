@@ -15,6 +15,7 @@ from armfast._cli import main
 from armfast._contexts.context import from_rows
 from armfast._methods.choice import METHODS
 from armfast._results.report import gather
+from armfast._results.result import findings_of
 from contexts import baskets, matrices
 from report_samples import HOSTILE, NASTY, data_of, intrusion, left_out, log
 
@@ -78,7 +79,7 @@ def test_the_smallest_results(matrix, path):
 def test_equal_rows_are_apart_when_their_reasons_name_different_parents(path):
     context = log([["a"], ["b"], ["c"], ["c"], ["c"]], parents=[-1, -1, 0, 1, 0])
     found = armfast.detect(context, max_supp=0.5)
-    found.explain = lambda row: [
+    findings_of(found).explain = lambda row: [
         Reason(features=(), count=1, support=0.2, weight=1, text=f"from {context.parents[row]}")
     ]
     assert sorted(group[0] for group in assert_agrees(found, path)["groups"]) == [1, 1, 1, 2]

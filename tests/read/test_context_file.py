@@ -17,7 +17,7 @@ from armfast._contexts.context import from_rows
 from armfast._read.context_file import write_context
 from tables import itemsets, read
 
-SAVED = Path(__file__).parent / "saved" / "context-1.armfast"
+SAVED = Path(__file__).parents[1] / "saved" / "context-1.armfast"
 
 
 def example():

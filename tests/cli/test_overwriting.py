@@ -9,7 +9,7 @@ import pytest
 
 from armfast._cli import main
 
-LOG = Path(__file__).parent / "saved/release-1/tuesday.log"
+LOG = Path(__file__).parents[1] / "saved/release-1/tuesday.log"
 EVALUATE = "evaluate audit.log --attacks attacks.txt --methods avf"
 COMMANDS = [
     ("fit audit.log -o", "audit.log.1"),

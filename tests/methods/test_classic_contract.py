@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from test_classic import fitted, scores, with_new_rows
 
 import armfast
 from armfast import _core
@@ -14,7 +15,6 @@ from armfast._contexts.context import distinct_rows
 from armfast._methods.choice import METHODS
 from armfast._methods.scorer import State
 from contexts import WORKED_EXAMPLE, baskets, matrices
-from test_baselines import fitted, scores, with_new_rows
 
 pytestmark = pytest.mark.parametrize("method", ["avf", "fpof", "od", "oc3", "comprex"])
 BASKETS = baskets(1, n_rows=2000, n_columns=40, per_row=9)

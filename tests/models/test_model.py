@@ -21,7 +21,7 @@ OPTIONS = {
     "vr-arm": {"max_supp": 0.1, "min_conf": 0.8},
     "vf-arm": {"min_supp": 0.1, "min_conf": 0.6},
 }
-SAVED = Path(__file__).parent / "saved"
+SAVED = Path(__file__).parents[1] / "saved"
 
 
 def named(matrix, features=NAMES):

@@ -84,7 +84,7 @@ def test_json_output(capsys, table):
         ("detect .", "cannot read ."),
         (
             "detect table.csv --max-supp 5",
-            "--max-supp 5.0 is not a fraction in (0, 1]; for 5% write 0.05",
+            "--max-supp 5 is not a fraction in (0, 1]; for 5% write 0.05",
         ),
         ("detect table.csv --max-supp some", "--max-supp"),
         ("detect table.csv --max-supp 0.5 --min-supp 0.5", "--min-supp for VF-ARM"),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import armfast
-import reference_baselines as reference
+import reference_classic as reference
 from armfast import _core
 from armfast._basics.options import Options
 from armfast._contexts.context import distinct_rows

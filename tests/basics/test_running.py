@@ -2,11 +2,13 @@
 
 import math
 import multiprocessing
+import os
 import signal
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -127,3 +129,14 @@ print(*{name.partition(".")[0] for name in set(sys.modules) - before} - sys.stdl
         [sys.executable, "-c", script], check=True, capture_output=True, text=True
     )
     assert set(done.stdout.split()) - {"numpy"} == {"armfast"}
+
+
+def test_a_lack_of_memory_while_threads_start_is_an_exception(tmp_path):
+    here, program = Path(__file__).parent, tmp_path / "program"
+    cpp = here.parents[1] / "cpp"
+    sources = here / "failing_allocation.cpp", cpp / "runner.cpp"
+    plain = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
+    build = ["c++", "-std=c++20", "-pthread", "-I", cpp, *sources, "-o", program]
+    subprocess.run(build, check=True, env=plain)
+    caught = subprocess.run([program], check=True, capture_output=True, env=plain).stdout
+    assert int(caught) >= 3  # One for each thread that is started.

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-FOLDER = Path(os.environ.get("ARMFAST_DATA", Path(__file__).resolve().parents[2] / "shared"))
+FOLDER = Path(os.environ.get("ARMFAST_DATA", Path(__file__).resolve().parents[3] / "shared"))
 
 
 @cache
