@@ -86,7 +86,7 @@ def _cluster(args: argparse.Namespace) -> Iterator[None]:
     from concurrent.futures import CancelledError
 
     # Every failure that matters arrives as an exception, and becomes one message.
-    for logger in "distributed", "distributed.client":
+    for logger in "distributed", "distributed.client", "asyncio", "tornado":
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     with contextlib.ExitStack() as stack:
         address = args.scheduler
