@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
-import warnings
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._basics.errors import ArmfastWarning, InputError
+from armfast._basics.errors import InputError
 from armfast._basics.extras import require
+from armfast._basics.messages import words
 from armfast._basics.options import exact_fraction
-from armfast._contexts.context import Context
+from armfast._basics.text import some
+from armfast._basics.warn import warn
+from armfast._contexts.context import Context, schema_of
 from armfast._contexts.matrix import check_structure, is_sparse
-from armfast._models.model import fit, scorer_of
-from armfast._read.loading import load
-from armfast._read.tables.frames import is_frame, is_pandas
+from armfast._contexts.schema import Schema
+from armfast._models.model import fit, scorer_of, vocabulary_of
+from armfast._read.tables.frames import column_names, eager, is_frame, is_pandas
+from armfast._read.tables.objects import read_records
 from armfast._results.result import Result
 
 require("sklearn", extra="sklearn", purpose="armfast.sklearn", package="scikit-learn")
@@ -27,9 +30,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E40
 
 __all__ = ["RuleDetector"]
 
-_ADVICE = (
-    "Put KBinsDiscretizer before the detector for measurements, or OneHotEncoder for categories, "
-    "or set binarize= to a threshold."
+_ADVICE = words(
+    "For measurements give {binarize='ranges'}, or put KBinsDiscretizer before the detector; for "
+    "categories, OneHotEncoder; or set {binarize=} to a threshold."
 )
 
 
@@ -50,7 +53,9 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
             the outliers are the rows that the method flags.
         binarize: What to do with numbers other than 0 and 1. A number is a threshold: cells above
             it count as 1. None refuses them. ``"warn"`` takes the threshold 0 with a warning, but
-            refuses them if the training data had none.
+            refuses them if the training data had none. ``"ranges"`` reads the columns as
+            `armfast.detect` reads a table, which cuts measurements into ranges. So is every frame
+            with a column of text read.
 
     Attributes:
         model_: The fitted `armfast.Model`, which has the rules and can be saved.
@@ -98,12 +103,13 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
         share, binarize = options.pop("contamination"), options.pop("binarize")
         if share != "auto" and not (_is_number(share) and 0 < share <= 0.5):
             raise InputError(f"contamination={share!r} is not 'auto' or a fraction in (0, 0.5]")
-        if binarize not in ("warn", None) and not _is_number(binarize):
-            raise InputError(f"binarize={binarize!r} is not a number, None or 'warn'")
+        if binarize not in ("warn", "ranges", None) and not _is_number(binarize):
+            raise InputError(f"binarize={binarize!r} is not a number, None, 'warn' or 'ranges'")
 
         self.__dict__.pop("model_", None)  # A fit that fails leaves no mix of old and new.
+        X = eager(X) if is_frame(X) else X
         self._categorical = is_frame(X) and _has_categories(X)
-        self._threshold = None if binarize == "warn" else binarize
+        self._threshold = None if isinstance(binarize, str) else binarize
         context = self._context(X, fitting=True)
         model = fit(context, **options)
         cut = scorer_of(model).flag_above
@@ -136,8 +142,7 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
         return np.where(self.decision_function(X) < 0, -1, 1)
 
     def _context(self, X: Any, *, fitting: bool) -> Context:
-        if is_frame(X) and hasattr(type(X), "collect"):
-            X = X.collect()
+        X = eager(X) if is_frame(X) else X
         if fitting:
             # Not `feature_names_in_`: scikit-learn 1.7 finds no names in polars 2 frames.
             self._names = _column_names(X)
@@ -147,8 +152,11 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
             if not is_frame(X):
                 raise InputError("the detector was fitted on a frame of categories; pass a frame")
             validate_data(self, X, reset=fitting, skip_check_array=True)
-            # A few rows cannot tell what kind a column is, so only training data is questioned.
-            return load(X, format="categorical", id_column=False, categorical=not fitting)
+            return self._table(X, fitting=fitting)
+        if self.binarize == "ranges":
+            X = validate_data(self, X, reset=fitting, ensure_all_finite=False)
+            names = self._names or range(X.shape[1])
+            return self._table(dict(zip(names, X.T, strict=True)), fitting=fitting)
 
         if is_sparse(X):
             check_structure(X)
@@ -158,14 +166,24 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
                 return Context(X, features=self._names)
             except InputError as error:
                 if not fitting or self.binarize is None:
-                    raise InputError(f"{error}. {_ADVICE}") from None
-                message = f"{error}; every cell above 0 is taken as 1. {_ADVICE}"
-                warnings.warn(message, ArmfastWarning, stacklevel=3)
+                    raise InputError(words("{}. {}", error, _ADVICE)) from None
+                warn(words("{}; every cell above 0 is taken as 1. {}", error, _ADVICE))
                 self._threshold = 0
         if is_sparse(X) and self._threshold < 0:
             raise InputError(f"binarize={self._threshold} would make every sparse zero a 1")
         # SciPy's comparison sorts the entries of its operand in place.
         return Context((X.copy() if is_sparse(X) else X) > self._threshold, features=self._names)
+
+    def _table(self, X: Any, *, fitting: bool) -> Context:
+        """Each row of X stays a row, as scikit-learn expects a score for each."""
+        if not fitting:
+            return read_records(X, vocabulary_of(self.model_).schema)
+        context = read_records(X, Schema())
+        # The detector has no notes, and takes no options of load. So it says only what it dropped.
+        columns = schema_of(context).columns
+        if dropped := [name for name, reading in columns.items() if not reading.gives_features]:
+            warn(f"Left out {some(dropped)}, where nearly every row has a value of its own.")
+        return context
 
     def _in_fitted_order(self, X: Any) -> Any:
         names, given = self._names, _column_names(X)
@@ -191,8 +209,8 @@ def _is_number(value: Any) -> bool:
 
 def _column_names(X: Any) -> list[str] | None:
     """The names of a frame's columns, if all are text, as scikit-learn has it."""
-    names = list(getattr(X, "column_names", X.columns)) if is_frame(X) else []
-    return names if names and all(isinstance(name, str) for name in names) else None
+    names = column_names(X) if is_frame(X) else []
+    return list(map(str, names)) if names and all(isinstance(name, str) for name in names) else None
 
 
 def _has_categories(frame: Any) -> bool:

@@ -1,6 +1,7 @@
 """Loading optional libraries on first use."""
 
 import importlib
+import sys
 from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
@@ -18,6 +19,11 @@ def require(module: str, *, extra: str, purpose: str, package: str | None = None
             f"{purpose} needs {package}, which is not installed. Run `pip install '{package}'`, "
             f"or `pip install '.[{extra}]'` in armfast's source folder."
         ) from error
+
+
+def is_a(obj: object, module: str, name: str) -> bool:
+    """As ``isinstance``, but it imports nothing: whoever has the object has loaded its module."""
+    return isinstance(obj, getattr(sys.modules.get(module), name, ()))
 
 
 def frame_of(columns: Mapping[str, Any], library: str) -> Any:

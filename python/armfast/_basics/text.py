@@ -1,7 +1,7 @@
 """Names and numbers in sentences, and keeping text from the data as text."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
 # A sentence names this many features of a list, and counts the rest.
 NAMED = 3
@@ -38,6 +38,18 @@ def listing(names: Sequence[Hashable], most: int = NAMED) -> str:
     shown = len(names) if len(names) <= most + 1 else most
     rest = [f"{len(names) - shown:,} more"] if len(names) > shown else []
     return " + ".join([*map(feature_words, names[:shown]), *rest])
+
+
+def shown(value: object) -> str:
+    """A name or a cell for a message: quoted, escaped and short."""
+    text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def some(values: Collection[object], most: int = 6) -> str:
+    """The first few values, for a message."""
+    first = ", ".join(shown(value) for value, _ in zip(values, range(most), strict=False))
+    return first + (f" and {len(values) - most:,} more" if len(values) > most else "")
 
 
 def percent(part: int, whole: int) -> str:

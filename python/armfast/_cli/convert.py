@@ -7,9 +7,22 @@ from typing import Any
 from armfast._basics.errors import InputError
 from armfast._basics.text import counted, printable
 from armfast._cli.inputs import add_input_options, load_inputs
+from armfast._cli.output import notes_to_print
 from armfast._cli.overwriting import add_force_option, check_replacing
 
-_OTHER_FORMATS = (".csv", ".tsv", ".json", ".parquet", ".npz", ".npy", ".gz", ".zip", ".log")
+_OTHER_FORMATS = (
+    ".csv",
+    ".tsv",
+    ".json",
+    ".parquet",
+    ".npz",
+    ".npy",
+    ".xlsx",
+    ".arff",
+    ".gz",
+    ".zip",
+    ".log",
+)
 
 
 def add_command(commands: Any) -> None:
@@ -38,7 +51,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"convert writes a context file, not {output}: name it like host.armfast")
     context = load_inputs(args)
     write_context(context, args.output)
-    for note in context.notes:
-        print(printable(note), file=sys.stderr)
+    for note in notes_to_print(context, args):
+        print(note, file=sys.stderr)
     rows, features = context.shape
     print(f"Wrote {counted(rows, 'row')} and {counted(features, 'feature')} to {output}.")

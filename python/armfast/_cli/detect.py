@@ -20,7 +20,7 @@ def add_command(commands: Any) -> None:
         "detect",
         help="rank the processes in logs or tables",
         description="Rank the processes in logs or tables, and give the reasons. Several logs are "
-        "read as one; several tables are joined on their ids.",
+        "read as one; several tables are stacked or joined.",
     )
     add_input_options(parser)
     add_output_options(parser)

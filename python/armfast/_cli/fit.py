@@ -9,6 +9,7 @@ from armfast._basics.text import counted, printable
 from armfast._cli.fleet import add_scheduler_option, opened
 from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_method_options, method_options
+from armfast._cli.output import notes_to_print
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say
 from armfast._models.model import fit, scorer_of
@@ -38,6 +39,6 @@ def run(args: argparse.Namespace) -> None:
         model.save(args.output)
     rows, features = context.shape
     print(f"Fitted on {counted(rows, 'row')} with {counted(features, 'feature')}.")
-    for line in (*context.notes, scorer_of(model).summary):
-        print(printable(line))
+    for line in (*notes_to_print(context, args), printable(scorer_of(model).summary)):
+        print(line)
     say(f"Wrote {args.output}")

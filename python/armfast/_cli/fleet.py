@@ -20,7 +20,8 @@ from armfast._cli import output
 from armfast._cli.inputs import load_inputs, view_names
 from armfast._cli.terminal import progress_line, say
 from armfast._contexts.context import Context
-from armfast._read.tables.options import COLUMN_OPTIONS, TEXT_OPTIONS
+from armfast._contexts.schema import Schema
+from armfast._read.tables.options import COLUMN_OPTIONS, FILE_OPTIONS
 from armfast._results.findings import Findings
 
 # A file with every row is put together here, so a larger ranking gives only its head.
@@ -38,16 +39,16 @@ def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
 
 
 @contextlib.contextmanager
-def opened(args: argparse.Namespace, *, known_categorical: bool = False) -> Iterator[Context]:
+def opened(args: argparse.Namespace, *, known: Schema | None = None) -> Iterator[Context]:
     """The files as a context. With ``--scheduler``, it is of use only inside the block."""
     if args.scheduler is None:
         with progress_line("reading"):
-            context = load_inputs(args, known_categorical=known_categorical)
+            context = load_inputs(args, known=known)
         yield context
         return
     if not args.scheduler.strip():
         raise InputError("--scheduler is empty: give the address of a Dask scheduler, or 'local'")
-    for name in (*COLUMN_OPTIONS, *TEXT_OPTIONS):
+    for name in (*COLUMN_OPTIONS, *FILE_OPTIONS):
         if getattr(args, name) is not None:
             raise InputError(
                 words("{} does not apply to logs, which is what --scheduler reads", given(name))
@@ -74,7 +75,7 @@ def show(found: Findings, args: argparse.Namespace) -> None:
     if args.output is not None:
         with progress_line(f"writing {args.output}"):
             output.write(found.gathered() if whole else excerpt(found, head), args, None)
-    output.print_top(found, args.top)
+    output.print_top(found, args)
     if args.output is not None:
         cut = "" if whole else f", with only the first {counted(head, 'row')}"
         say(f"Wrote {args.output}{cut}")

@@ -4,8 +4,9 @@ import argparse
 import csv
 
 from armfast._contexts.context import Context
-from armfast._read.loading import FORMATS, read
-from armfast._read.tables.options import TableOptions
+from armfast._contexts.schema import Schema
+from armfast._read.loading import FORMATS, OPTIONS, read
+from armfast._read.tables.options import LIST_OPTIONS
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +15,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="+",
         metavar="FILE",
-        help="auditd or Sysmon logs, or tables to join on their ids; - is standard input",
+        help="auditd or Sysmon logs, or tables to stack or join; - is standard input",
     )
     add = parser.add_argument_group("input").add_argument
     add(
@@ -37,27 +38,25 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         ("--exclude", "columns to leave out"),
         ("--keep", "columns to show with the results, but not to mine"),
         ("--categorical", "columns whose values are features, even if they look continuous"),
+        ("--measurements", "columns to cut into ranges, even if they look like codes"),
     ]:
         add(option, action="append", metavar="A,B", help=purpose)
+    add(
+        "--combine",
+        choices=("stack", "join"),
+        help="for several tables (default: stack those with one header and no shared id)",
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a table)")
     add("--delimiter", metavar="MARK", help="what separates cells, such as ';' or tab")
     add("--header-line", type=int, metavar="N", help="the line that names the columns; 0 if none")
     add("--encoding", metavar="NAME", help="a table's code page, such as cp1251, if not Unicode")
 
 
-def load_inputs(args: argparse.Namespace, *, known_categorical: bool = False) -> Context:
-    """Read the files as the options say."""
-    options = TableOptions(
-        format=args.format,
-        id_column=args.id_column,
-        exclude=_names(args.exclude),
-        keep=_names(args.keep),
-        categorical=_names(args.categorical),
-        delimiter=args.delimiter,
-        header_line=args.header_line,
-        encoding=args.encoding,
-        known_categorical=known_categorical,
-    )
-    return read(args.files, options, view_names(args), args.strict)
+def load_inputs(args: argparse.Namespace, *, known: Schema | None = None) -> Context:
+    """Read the files as the options say. A table is read as the ``known`` one was."""
+    options = {name: getattr(args, name) for name in OPTIONS}
+    options |= {name: _names(options[name]) for name in LIST_OPTIONS}
+    return read(args.files, {**options, "views": view_names(args)}, known=known)
 
 
 def view_names(args: argparse.Namespace) -> list[str] | None:

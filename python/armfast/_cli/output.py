@@ -4,30 +4,45 @@ from __future__ import annotations
 
 import argparse
 import os
+from typing import Any
 
 from armfast._basics.atomic import replacing
 from armfast._basics.errors import InputError
+from armfast._basics.messages import message_of
 from armfast._basics.options import whole_number
 from armfast._basics.text import counted, printable
 from armfast._cli.overwriting import add_force_option, check_replacing
-from armfast._cli.terminal import progress_line, say
+from armfast._cli.terminal import progress_line, say, with_flags
+from armfast._contexts.context import Context, origin_of
+from armfast._read.loading import OPTIONS
+from armfast._read.tables.guesses import DOUBT
 from armfast._results.files import WRITERS, format_of
 from armfast._results.findings import Findings
-from armfast._results.top import Top
 
 FORMATS = (*WRITERS, "html")
 # The options of reading that a report names, where they were given.
-_READING = (
-    "model", "format", "views", "strict", "id_column", "exclude", "keep", "categorical",
-    "delimiter", "header_line", "encoding", "attacks",
-)  # fmt: skip
+_READING = ("model", *OPTIONS, "attacks")
+# Notes of these kinds were given as warnings already.
+_WARNED = (DOUBT, "missing columns")
+
+
+class _Asked(argparse.Action):
+    """Stores ``--top``, and that it was given."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, value: Any, *__: Any) -> None:
+        args.top, args.top_asked = value, True
 
 
 def add_output_options(parser: argparse.ArgumentParser, top: int = 10) -> None:
     """Add ``--top``, ``--output`` and ``--attacks``."""
     group = parser.add_argument_group("output")
     group.add_argument(
-        "--top", type=int, default=top, metavar="N", help=f"rows to print (default: {top})"
+        "--top",
+        type=int,
+        default=top,
+        action=_Asked,
+        metavar="N",
+        help=f"rows to print (default: the flagged ones, up to {top})",
     )
     endings = ", ".join(f".{ending}" for ending in WRITERS)
     group.add_argument(
@@ -64,20 +79,28 @@ def show(found: Findings, args: argparse.Namespace, *, title: str | None = None)
     if args.output is not None:
         with progress_line(f"writing {args.output}"):
             write(found, args, title)
-    print_top(found, args.top)
+    print_top(found, args)
     if args.output is not None:
         say(f"Wrote {args.output}")
 
 
-def print_top(found: Findings, most: int) -> None:
-    """Print what was read, and the first of the flagged rows."""
+def print_top(found: Findings, args: argparse.Namespace) -> None:
+    """Print what was read, and the head of the ranking. Unasked, only flagged rows."""
     rows, features = found.context.shape
+    if (read := origin_of(found.context).n_features) is not None:
+        features = read
     print(f"Read {counted(rows, 'row')} with {counted(features, 'feature')}.")
-    for note in found.context.notes:
-        print(printable(note))
+    for note in notes_to_print(found.context, args):
+        print(note)
     # A classic method flags every row, so on a fleet `flagged` would fetch the whole ranking.
-    shown = min(most, found.n_flagged)
-    print(Top(found.first(shown), found.summary) if shown else found.summary)
+    shown = args.top if "top_asked" in args else min(args.top, found.n_flagged)
+    print(found.top(shown) if shown else found.summary)
+
+
+def notes_to_print(context: Context, args: argparse.Namespace) -> list[str]:
+    """The context's notes, with the flags of this command."""
+    notes = (note for note in context.notes if message_of(note).kind not in _WARNED)
+    return [printable(with_flags(note, args)) for note in notes]
 
 
 def write(found: Findings, args: argparse.Namespace, title: str | None) -> None:

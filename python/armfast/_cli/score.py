@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     """Read, score and show."""
     check_output(args)
     model = load_model(args.model)
-    with opened(args, known_categorical=vocabulary_of(model).schema.categorical) as context:
+    with opened(args, known=vocabulary_of(model).schema) as context:
         with progress_line("scoring") as progress:
             found = model.score(
                 context, time_limit=args.time_limit, n_jobs=args.n_jobs, progress=progress

@@ -91,10 +91,13 @@ def with_flags(message: object, args: argparse.Namespace) -> str:
         if option.name not in args:
             return str(option)
         flag, value = f"--{option.name.replace('_', '-')}", option.value
+        if option.name == "id_column" and value is False:
+            return "--no-id-column"
         if value is ... or value is True:
             return flag
         if isinstance(value, (list, tuple)):
-            value = ",".join(map(str, value))
+            names = (str(name).replace('"', '""') for name in value)
+            value = ",".join(f'"{name}"' if {*name} & {*',"'} else name for name in names)
         return f"{flag} {shlex.quote(f'{value:.15g}' if isinstance(value, float) else str(value))}"
 
     return message_of(message).spelled(spell)

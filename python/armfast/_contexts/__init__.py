@@ -1,4 +1,5 @@
 """The context: a boolean matrix of rows by features, with their names.
 
-Others may use ``context``, ``matrix`` (arrays into contexts), ``join`` and ``vocabulary``.
+Others may use ``context``, ``schema``, ``matrix`` (arrays into contexts), ``join``, ``stack`` and
+``vocabulary``.
 """

@@ -7,7 +7,7 @@ inside it.
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -19,14 +19,20 @@ from armfast._basics.extras import require
 from armfast._basics.text import counted
 from armfast._basics.threads import unlimited
 from armfast._contexts.matrix import Merged, merge_matrix
+from armfast._contexts.schema import Schema
 
 
-@dataclass(frozen=True)
-class Schema:
-    """How a table became features. A model or a window reads later tables the same way."""
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What a context remembers of its input, beyond the features."""
 
-    # Whether the features are ``column=value``.
-    categorical: bool = False
+    # Each row's value in the columns whose features do not tell it, such as measurements. With
+    # these, a model or a window can cut them in its own way.
+    values: Mapping[Hashable, NDArray[Any]] = field(default_factory=dict)
+    # The labels that the rows had in a pandas frame, as a pandas index.
+    index: Any = None
+    # How many features were read, if those of a model have been added since.
+    n_features: int | None = None
 
 
 class Context:
@@ -45,7 +51,7 @@ class Context:
         views: The view that each feature belongs to, or None.
         details: Columns of facts about the rows, such as ``host`` and ``pid``; None where unknown.
         parents: For a log, the position of each row's parent process, or -1. Otherwise None.
-        notes: What reading the input left out.
+        notes: What reading the input left out, and what it decided.
     """
 
     __module__ = "armfast"
@@ -58,6 +64,7 @@ class Context:
     notes: tuple[str, ...]
     _merged: Merged
     _schema: Schema
+    _origin = Origin()
 
     def __init__(
         self,
@@ -93,6 +100,10 @@ class Context:
         """A fleet's context has these at hand, though not its rows."""
         return self._merged.distinct
 
+    def _id_at(self, position: int) -> Hashable:
+        """A fleet's context fetches only this one."""
+        return self.ids[position]
+
     def __repr__(self) -> str:
         rows, features = self.shape
         return (
@@ -105,7 +116,8 @@ class Context:
         distinct, row_of = state.pop("_merged")
         arrays = distinct.indptr, distinct.indices, distinct.n_features, distinct.weights
         state["notes"] = tuple(map(str, self.notes))
-        return {**state, "_table": arrays, "_row_of": row_of, "_schema": asdict(self._schema)}
+        state["_schema"], state["_origin"] = self._schema.plain(), vars(self._origin)
+        return {**state, "_table": arrays, "_row_of": row_of}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -113,7 +125,8 @@ class Context:
         indptr, indices, n_features, weights = own.pop("_table")
         distinct, _ = _core.merge_sparse(indptr, indices, n_features, _core.Settings(), weights)
         self._merged = Merged(distinct, own.pop("_row_of"))
-        self._schema = Schema(**own.get("_schema") or {"categorical": own.pop("_categorical")})
+        schema = own.get("_schema") or {"categorical": own.pop("_categorical")}
+        self._schema, self._origin = Schema.from_plain(schema), Origin(**own.get("_origin", {}))
 
 
 def merged(context: Context) -> Merged:
@@ -126,9 +139,19 @@ def distinct_rows(context: Context) -> _core.DistinctRows:
     return context._distinct()
 
 
+def id_at(context: Context, position: int) -> Hashable:
+    """One row's id."""
+    return context._id_at(position)
+
+
 def schema_of(context: Context) -> Schema:
     """How the context's table was read."""
     return context._schema
+
+
+def origin_of(context: Context) -> Origin:
+    """What else the context remembers of its input."""
+    return context._origin
 
 
 def from_merged(
@@ -141,12 +164,13 @@ def from_merged(
     parents: ArrayLike | None = None,
     notes: Sequence[str] = (),
     schema: Schema | None = None,
+    origin: Origin | None = None,
     trusted: bool = False,
 ) -> Context:
     """A context with these attributes. ``trusted`` skips the search for repeated names."""
     context = Context.__new__(Context)
     distinct, row_of = context._merged = Merged(*rows)
-    context._schema = schema or Schema()
+    context._schema, context._origin = schema or Schema(), origin or Origin()
     context.ids = _names(ids, len(row_of), "id", "row", trusted)
     context.features = _names(features, distinct.n_features, "feature", "column", trusted)
     context.views = None if views is None else tuple(views)
@@ -168,12 +192,20 @@ def from_rows(
     return from_merged(rows, features=features, **names)
 
 
-def changed(context: Context, *, rows: Merged | None = None, **attributes: Any) -> Context:
-    """A shallow copy with other public attributes, or other ``rows``."""
-    names = "ids", "features", "views", "details", "parents", "notes", "_schema"
+def changed(
+    context: Context,
+    *,
+    rows: Merged | None = None,
+    schema: Schema | None = None,
+    origin: Origin | None = None,
+    **attributes: Any,
+) -> Context:
+    """A shallow copy with other public attributes, ``rows``, ``schema`` or ``origin``."""
+    names = "ids", "features", "views", "details", "parents", "notes"
     copy = Context.__new__(Context)
     vars(copy).update({name: getattr(context, name) for name in names}, **attributes)
     copy._merged = rows or context._merged
+    copy._schema, copy._origin = schema or context._schema, origin or context._origin
     return copy
 
 

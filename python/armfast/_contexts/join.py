@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
 from armfast._basics.ragged import offsets, spans
-from armfast._contexts.context import Context, from_rows, merged
+from armfast._contexts.context import Context, Origin, from_rows, merged, origin_of, schema_of
+from armfast._contexts.schema import Schema
 
 
 def join(**views: Context) -> Context:
@@ -50,7 +51,27 @@ def join(**views: Context) -> Context:
         details={name: column.tolist() for name, column in details.items()},
         parents=parents if any(view.parents is not None for view in views.values()) else None,
         notes=[note for view in views.values() for note in view.notes],
+        schema=Schema(
+            columns={
+                f"{name}:{column}": reading
+                for name, view in views.items()
+                for column, reading in schema_of(view).columns.items()
+            }
+        ),
+        origin=Origin(
+            {
+                f"{name}:{column}": _spread(values, place, len(ids))
+                for (name, view), place in zip(views.items(), places, strict=True)
+                for column, values in origin_of(view).values.items()
+            }
+        ),
     )
+
+
+def _spread(values: NDArray[Any], place: NDArray[np.int64], n_rows: int) -> NDArray[Any]:
+    spread = np.full(n_rows, np.nan, values.dtype)
+    spread[place] = values
+    return spread
 
 
 def _joined_ids(views: dict[str, Context]) -> Sequence[Hashable]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import difflib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +13,20 @@ from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.errors import InputError
-from armfast._basics.text import counted, listing
-from armfast._contexts.context import Context, Schema, distinct_rows, from_merged, merged, schema_of
+from armfast._basics.messages import Message, words
+from armfast._basics.text import counted, listing, shown, some
+from armfast._contexts.context import (
+    Context,
+    distinct_rows,
+    from_merged,
+    merged,
+    origin_of,
+    schema_of,
+)
+from armfast._contexts.schema import Schema
+
+# Likeness of names is slow to measure, so only this many columns are compared.
+_COMPARED = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +36,17 @@ class Vocabulary:
     features: Sequence[Hashable]
     seen: NDArray[np.bool_]
     schema: Schema
+    views: Sequence[str] | None = None
 
     @classmethod
     def of(cls, context: Context) -> Vocabulary:
-        return cls(
-            context.features, distinct_rows(context).feature_counts() > 0, schema_of(context)
-        )
+        seen = distinct_rows(context).feature_counts() > 0
+        return cls(context.features, seen, schema_of(context), context.views)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Only the first release pickled a vocabulary."""
-        vars(self).update(schema=Schema(state.pop("categorical")), **state)
+        if "categorical" in state:  # The first release had no schema.
+            state["schema"] = Schema(state.pop("categorical"))
+        vars(self).update(state)
 
     @property
     def positional(self) -> bool:
@@ -43,7 +57,7 @@ class Vocabulary:
     ) -> tuple[Context, NDArray[np.bool_] | None]:
         """The context with the fitted features first, and a mask of the unseen ones, if any occur.
 
-        Those are also described in the last of the context's notes.
+        Notes are added on the fitted columns that it lacks, and last on the unseen features.
         """
         rows, features = merged(context), context.features
         if isinstance(features, range) and features.start == 0:
@@ -54,6 +68,7 @@ class Vocabulary:
         distinct = rows.distinct
 
         notes, unseen = context.notes, np.ones(len(features), bool)
+        notes += self._missing_columns(schema_of(context))
         np.logical_not(self.seen, out=unseen[: len(self.seen)])
         hits = unseen[distinct.indices]
         if occur := bool(hits.any()):
@@ -67,12 +82,45 @@ class Vocabulary:
             rows,
             ids=context.ids,
             features=features,
+            views=self._views_of(features, context),
             details=context.details,
             parents=context.parents,
             notes=notes,
+            schema=schema_of(context),
+            origin=replace(origin_of(context), n_features=context.shape[1]),
             trusted=True,
         )
         return aligned, unseen if occur else None
+
+    def _missing_columns(self, schema: Schema) -> tuple[Message, ...]:
+        """Where features are items, any of them may just not occur. A column should be there."""
+        given = {name: how for name, how in schema.columns.items() if how.gives_features}
+        fitted = [name for name, how in self.schema.columns.items() if how.names_features]
+        missing = [name for name in fitted if name not in given]
+        if not missing or not any(how.names_features for how in given.values()):
+            return ()
+        new = [name for name in given if name not in self.schema.columns]
+        alike = {str(name).casefold(): name for name in new[:_COMPARED]}
+        hints = [
+            f"{shown(alike[close[0]])} where the model has {shown(name)}"
+            for name in missing[:3]
+            if (close := difflib.get_close_matches(str(name).casefold(), list(alike), 1))
+        ]
+        if len(missing) == len(fitted):
+            problem = f"None of the fitted columns is in the data: {some(missing)}"
+        else:
+            problem = f"The data lacks the fitted column{'s' * (len(missing) > 1)} {some(missing)}"
+        hint = f" The data has {', and '.join(hints)}." if hints else ""
+        template = "{}. Every row is scored as if those cells were empty.{}"
+        return (words(template, problem, hint, kind="missing columns"),)
+
+    def _views_of(self, features: Sequence[Hashable], context: Context) -> Sequence[str] | None:
+        if context.views is None or features == context.features:
+            return context.views
+        view = dict(zip(self.features, self.views or (), strict=False))
+        view.update(zip(context.features, context.views, strict=True))
+        # A model of the first release has no views, but a join names its features after them.
+        return [view.get(name) or str(name).partition(":")[0] for name in features]
 
     def _for_positions(self, width: int) -> Sequence[Hashable]:
         if width == len(self.features):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 import time
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +23,7 @@ from armfast._labels.metrics import attack_ranks, auc, check_protocol, ndcg
 from armfast._methods.choice import METHODS, choose
 from armfast._methods.rule_scorer import RuleScorer
 from armfast._models.detect import detect
-from armfast._models.inputs import as_context
+from armfast._models.inputs import as_context, reading_options
 from armfast._results.result import findings_of
 
 __all__ = ["Evaluation", "evaluate"]
@@ -64,6 +63,7 @@ def evaluate(
     time_limit: float | None = None,
     n_jobs: int | None = None,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> Evaluation:
     """Run several methods on the same data, and measure how high each ranks the known attacks.
 
@@ -86,6 +86,7 @@ def evaluate(
             earn nothing, and the ideal counts every known attack.
         budget: As for `detect`, for each run; likewise ``time_limit`` and ``n_jobs``.
         progress: Called with ``(stage, done, total)`` before each run.
+        reading: Any options of `load`.
 
     Raises:
         InputError: The data or an option is not valid, or no known attack is in the data.
@@ -94,7 +95,7 @@ def evaluate(
     values = max_supp, max_count, min_supp, min_count, min_conf, max_len, aggregate, weight
     planned = plan(methods, dict(zip(TUNABLE, values, strict=True)))
     limits = Options(budget=budget, time_limit=time_limit, n_jobs=n_jobs, progress=progress)
-    context = _read(data, attacks, limits)
+    context = _read(data, attacks, limits, reading_options(reading))
     known = attack_labels(context, attacks)
     notes = (*context.notes, *leaks(context, known.labels))
 
@@ -146,28 +147,27 @@ def _several(name: str, value: Any) -> list[Any]:
     return [float(str(v)) if isinstance(v, np.floating) else v for v in values]
 
 
-def _read(data: Any, attacks: Any, limits: Options) -> Context:
+def _read(data: Any, attacks: Any, limits: Options, reading: dict[str, Any]) -> Context:
     """The data as a context in which a label column gives no feature."""
-    from armfast._read.loading import load
-    from armfast._read.tables.frames import eager, is_frame, is_pandas
-
-    def is_path(value: object) -> bool:
-        return isinstance(value, (str, os.PathLike)) or hasattr(value, "read")
+    from armfast._read.loading import is_files
+    from armfast._read.tables.frames import column_names, eager, is_frame
+    from armfast._read.tables.options import listed
 
     column = label_column(attacks)
     if is_frame(data):
-        data = data if is_pandas(data) else eager(data)
-        name, columns = getattr(attacks, "name", None), data.columns
+        data = eager(data)
+        name, columns = getattr(attacks, "name", None), column_names(data)
         if isinstance(attacks, str) and attacks in columns:
             column = attacks
         elif isinstance(name, str) and name in columns and len(attacks) == len(data):
             column = name  # As in evaluate(frame, frame["label"]).
-    elif not (is_path(data) or (isinstance(data, (list, tuple)) and data and is_path(data[0]))):
+    elif not (is_files(data) or (isinstance(data, Mapping) and column in data)):
         column = None
-    if column is not None:
-        with naming_labels(column):
-            data = load(data, keep=[column])
-    return as_context(data, limits.unlimited())
+    if column is None:
+        return as_context(data, limits.unlimited(), reading)
+    keep = dict.fromkeys([*listed(reading.get("keep")), column])
+    with naming_labels(column):
+        return as_context(data, limits.unlimited(), {**reading, "keep": list(keep)})
 
 
 def _run(

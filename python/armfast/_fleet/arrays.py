@@ -17,10 +17,12 @@ from armfast._contexts.matrix import merge_matrix, require_two_dimensions
 from armfast._fleet.context import FleetContext
 from armfast._fleet.parts import Part
 from armfast._fleet.tasks import fetch, keep, task
+from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
 
 
-def read_array(array: Any) -> Context:
+def read_array(array: Any, options: TableOptions) -> Context:
     """One part for each band of chunks."""
+    options.refuse(["format", *COLUMN_OPTIONS], "a Dask array, which must hold 0 and 1")
     require_two_dimensions(array.shape)
     bands = array.to_delayed()
     sizes, widths = array.chunks

@@ -67,6 +67,14 @@ class FleetContext(Context):
         """The numbers of rows and of features."""
         return sum(self.sizes), len(self.features)
 
+    def _id_at(self, position: int) -> Hashable:
+        """One row's id, without fetching the others."""
+        if "gathered" in vars(self) or not self._named:
+            return self.ids[position]
+        found = fetch(task(_ids_at, part, position=position) for part in self.parts)
+        names: list[Hashable] = [name for own in found for name in own]
+        return names[0]
+
     def _distinct(self) -> _core.DistinctRows:
         return distinct_rows(self._total)
 
@@ -98,6 +106,11 @@ class FleetContext(Context):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return copy.copy, (self.gathered,)
+
+
+def _ids_at(part: Part, position: int) -> list[Hashable]:
+    rows = np.flatnonzero(np.asarray(part.positions) == position).tolist()
+    return [part.context.ids[row] for row in rows]
 
 
 def without_features(part: Part) -> Part:

@@ -1,27 +1,45 @@
-"""Reading a Dask data frame: one pass to tell what its columns hold, and one to read its rows."""
+"""Reading a Dask data frame: one pass to tell what its columns hold, and one to read its rows.
+
+The first rows show its shape. The kinds of its columns and their cuts follow from a census of all.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
 from armfast._basics.errors import InputError
-from armfast._contexts.context import Context, Schema, changed
+from armfast._basics.messages import Option, words
+from armfast._basics.text import shown
+from armfast._contexts.context import Context, Origin, changed
+from armfast._contexts.schema import FLAG, LEFT_OUT, Reading, Schema, Use
 from armfast._fleet.context import FleetContext
 from armfast._fleet.parts import Part
 from armfast._fleet.tasks import Task, fetch, fold, keep, repeats, task
-from armfast._read.tables import table
-from armfast._read.tables.cells import Cells
-from armfast._read.tables.columns import Column, Roles, find_id
-from armfast._read.tables.frames import code_pandas, gather, index_ids
-from armfast._read.tables.options import TableOptions, shown
+from armfast._read.tables.cells import Cells, Coded, gather
+from armfast._read.tables.columns import Column, Roles
+from armfast._read.tables.contexts import check_names, planned_context, schema_from
+from armfast._read.tables.features import every_range, features_of
+from armfast._read.tables.frames import Labels, Nested, code_pandas, nested
+from armfast._read.tables.guesses.columns import MOST_INTEGERS
+from armfast._read.tables.guesses.plan import (
+    Plan,
+    are_tidy_bits,
+    first_readings,
+    histogram_of,
+    plan_columns,
+    plan_shape,
+)
+from armfast._read.tables.options import TableOptions
+from armfast._read.tables.ranges import Histogram
 from armfast._read.tables.spelling import spelled
+from armfast._read.tables.table import Table
 
-# The column of ids is told from this many rows, since counting its values would gather them.
+# The column of ids, and those with very many numbers or times, are told from this many rows.
 HEAD_ROWS = 10_000
 MOST_VALUES = 1_000_000
 
@@ -35,6 +53,8 @@ class _Census:
     sizes: list[int]
     # The first label of each partition with rows, if its index is unique, and whether it counts up.
     labels: list[tuple[Hashable, bool] | None]
+    # For the columns with too many numbers or times, these stand in for those values.
+    histograms: dict[int, Histogram] = field(default_factory=dict)
 
 
 class _Counted(Cells):
@@ -43,8 +63,10 @@ class _Counted(Cells):
     def __init__(self, names: Sequence[Hashable], census: _Census) -> None:
         self.names, self.place, self._n_rows = names, "row {}".format, sum(census.sizes)
         self.columns = np.array([column for column, _ in census.values], np.uint32)
-        self.values, counts, self._firsts = map(list, zip(*census.values.values(), strict=True))
-        self.counts = np.array(counts)
+        self.values, counts, self._firsts = (
+            [entry[i] for entry in census.values.values()] for i in range(3)
+        )
+        self.counts = np.array(counts, np.int64)
 
     @property
     def n_rows(self) -> int:
@@ -54,93 +76,134 @@ class _Counted(Cells):
         return int(self._firsts[value])
 
 
-def read_frame(frame: Any, categorical: bool) -> Context:
-    """One part for each partition. ``categorical`` says that the frame is known to be so."""
-    names, partitions = frame.columns.tolist(), frame.to_delayed()
+def read_frame(frame: Any, options: TableOptions) -> Context:
+    """One part for each partition."""
     index = frame._meta.index  # noqa: SLF001 (Dask documents it)
+    if options.id_column is not None and options.id_column == index.name:
+        frame = frame if options.id_column in frame.columns else frame.reset_index()
+    names, partitions = frame.columns.tolist(), frame.to_delayed()
+    check_names([name for name in names if name != ""])
     only_numbered = index.name is None and index.dtype.kind == "i"
-    roles = _roles(partitions, names, categorical, find=only_numbered)
-    counts = (task(_count, partition, used=roles.features) for partition in partitions)
-    census = fold(_add, counts, names=names)
-    features, notes, categorical = _features(_Counted(names, census), roles, categorical)
+    labelled = options.id_column is None and not only_numbered
+    (shape,) = fetch([task(_shape, *_heads(partitions), options=options, labelled=labelled)])
+    roles, plan, notes, measured = shape
 
-    by_index = roles.id is None and (not only_numbered or _may_be_ids(census))
-    options = TableOptions(None if categorical else "binary", False, known_categorical=categorical)
-    how = {"roles": roles, "options": options, "by_index": by_index}
+    used = [j for j in roles.features if j != plan.id and plan.readings.get(j) != LEFT_OUT]
+    counting = {"used": used, "measured": measured, "options": options}
+    counts = (task(_count, partition, **counting) for partition in partitions)
+    census = fold(_add, counts, names=names, options=options)
+    whole = Table(_Counted(names, census), roles, notes, labelled=labelled)
+    plan_columns(whole, plan, options, {j: (measured[j], census.histograms[j]) for j in measured})
+
+    by_index = plan.id is None and options.id_column is None
+    by_index = by_index and (not only_numbered or _may_be_ids(census))
+    how = {"roles": roles, "plan": plan, "options": options, "by_index": by_index}
     ends = accumulate(census.sizes)
     parts = keep(
         task(_read_partition, partition, positions=range(end - size, end), **how)
         for partition, size, end in zip(partitions, census.sizes, ends, strict=True)
         if size
     )
-    sizes, named = [*filter(None, census.sizes)], by_index or roles.id is not None
+    sizes, named = [*filter(None, census.sizes)], by_index or plan.id is not None
     if named and (repeat := _first_repeat(parts, sum(sizes))):
         if not (by_index and only_numbered):
+            advice = Option("id_column", False) if by_index else options.excluding([names[plan.id]])
+            holder = "index" if by_index else "column"
             raise InputError(
-                f"{repeat}. If the {'index' if by_index else 'column'} does not hold ids, drop it."
+                words("{}. If the {} does not hold ids, give {}.", repeat, holder, advice)
             )
         parts, named = keep(task(_numbered, part) for part in parts), False
     return FleetContext.combine(
-        parts, sizes, features, named=named, notes=notes, schema=Schema(categorical)
+        parts,
+        sizes,
+        _features(whole, plan, parts),
+        named=named or bool(roles.kept),
+        notes=whole.notes,
+        schema=schema_from(whole, plan),
     )
 
 
-def _cells(frame: Any, used: Sequence[int | None], start: int = 0) -> Cells:
-    wanted = set(used)
-    coded = (code_pandas(s) if j in wanted else None for j, (_, s) in enumerate(frame.items()))
-    cells = gather(frame.columns.tolist(), len(frame), coded)
+def _cells(frame: Any, used: Iterable[int], options: TableOptions, start: int = 0) -> Cells:
+    def coded(wanted: set[int]) -> Iterator[Coded | None]:
+        for j, (name, series) in enumerate(frame.items()):
+            try:
+                yield code_pandas(series) if j in wanted else None
+            except Nested:
+                raise nested(name, options) from None
+
+    cells = gather(frame.columns.tolist(), len(frame), coded(set(used)))
     return replace(cells, place=lambda row: f"row {start + row}")
 
 
-def _roles(partitions: list[Task], names: list[Hashable], known: bool, *, find: bool) -> Roles:
-    table.check_names([name for name in names if name != ""])
-    roles, head, n_rows, taken = Roles.of(names, TableOptions()), [], 0, 0
-    while n_rows < HEAD_ROWS and taken < len(partitions):
-        more = partitions[taken : 4 * taken + 1]
-        head += keep(task(_head, partition) for partition in more)
-        n_rows, taken = sum(fetch(task(len, rows) for rows in head)), taken + len(more)
+def _heads(partitions: list[Task]) -> list[Task]:
+    heads: list[Task] = []
+    n_rows = 0
+    while n_rows < HEAD_ROWS and len(heads) < len(partitions):
+        heads += keep(task(_head, part) for part in partitions[len(heads) : 4 * len(heads) + 1])
+        n_rows = sum(fetch(task(len, rows) for rows in heads))
     if not n_rows:
         raise InputError("the table has no rows")
-    options = TableOptions(id_column=None if find else False, known_categorical=known)
-    (roles.id,) = fetch([task(_id_column, *head, roles=roles, options=options)])
-    roles.features = [j for j in roles.features if j != roles.id]
-    if not roles.features:
-        raise InputError("the table has no column to take features from")
-    return roles
+    return heads
 
 
 def _head(frame: Any) -> Any:
     return frame.head(HEAD_ROWS).copy()
 
 
-def _id_column(*heads: Any, roles: Roles, options: TableOptions) -> int | None:
+def _shape(
+    *heads: Any, options: TableOptions, labelled: bool
+) -> tuple[Roles, Plan, list[str], dict[int, Reading]]:
+    """What the first rows settle, and the columns in which they show many numbers or times."""
     import pandas as pd
 
-    cells = _cells(pd.concat(filter(len, heads)).head(HEAD_ROWS), roles.features)
-    if table.holds_pairs(cells, roles, options):
+    head = pd.concat(filter(len, heads)).head(HEAD_ROWS)
+    roles = Roles.of(head.columns.tolist(), options)
+    table = Table(_cells(head, roles.used, options), roles, labelled=labelled)
+    plan = plan_shape(table, options)
+    if any(reading.use is Use.PAIRED for reading in plan.readings.values()):
         raise InputError(
-            "the frame pairs ids with features, so a row could span partitions. Give each id one "
-            "row first, as pivot_table does, or pass frame.compute()."
+            words(
+                "the frame pairs ids with features, so a row could span partitions. Give each id "
+                "one row first, as pivot_table does, or pass frame.compute(). To rank the lines "
+                "themselves, give {format='categorical'}."
+            )
         )
-    if options.id_column is False:
-        return None
-    return find_id(cells, roles, categorical=options.known_categorical)
+    if plan.tidy:  # Later rows may hold more than 0 and 1.
+        return roles, Plan(plan.id), table.notes, {}
+    guessed = first_readings(table.copy(), plan, options)
+    measured = {
+        j: reading
+        for j, reading in guessed.items()
+        if reading.measures
+        and len(table.column(j).codes) > MOST_INTEGERS
+        and len(head) == HEAD_ROWS
+    }
+    return roles, plan, table.notes, measured
 
 
-def _count(frame: Any, used: list[int]) -> _Census:
+def _count(
+    frame: Any, used: list[int], measured: dict[int, Reading], options: TableOptions
+) -> _Census:
     if not len(frame):
         return _Census({}, [0], [])
-    cells, index = _cells(frame, used), frame.index
+    cells, index = _cells(frame, used, options), frame.index
     entry = np.full(len(cells.values), len(cells.entries))
     np.minimum.at(entry, cells.entries, np.arange(len(cells.entries)))
     firsts = np.searchsorted(cells.indptr, entry, "right") - 1
     values: dict[tuple[int, str], tuple[Any, int, int]] = {}
+    histograms = {}
     for j in used:
-        for v in cells.by_column[j]:
+        codes = cells.by_column[j]
+        if j in measured:
+            column = Column(cells, j)
+            histograms[j] = histogram_of(column, measured[j])
+            codes = codes[np.isnan(column.measured(measured[j]))]
+        for v in codes.tolist():
             value = cells.values[v]
             _enter(values, (j, spelled(value)), value, int(cells.counts[v]), int(firsts[v]))
     counts_up = index.dtype.kind == "i" and bool((np.diff(index) == 1).all())
-    return _Census(values, [len(frame)], [(index[0], counts_up) if index.is_unique else None])
+    label = (index[0], counts_up) if index.is_unique else None
+    return _Census(values, [len(frame)], [label], histograms)
 
 
 def _enter(values: dict[Any, Any], key: tuple[int, str], value: Any, n: int, first: int) -> None:
@@ -148,7 +211,7 @@ def _enter(values: dict[Any, Any], key: tuple[int, str], value: Any, n: int, fir
     values[key] = value, before + n, min(first, earlier)
 
 
-def _add(*censuses: _Census, names: list[Hashable]) -> _Census:
+def _add(*censuses: _Census, names: list[Hashable], options: TableOptions) -> _Census:
     total = _Census({}, [], [])
     for census in censuses:
         start = sum(total.sizes)
@@ -156,25 +219,41 @@ def _add(*censuses: _Census, names: list[Hashable]) -> _Census:
             _enter(total.values, key, value, count, start + first)
         total.sizes += census.sizes
         total.labels += census.labels
+        for j, histogram in census.histograms.items():
+            before = [total.histograms[j]] if j in total.histograms else []
+            total.histograms[j] = Histogram.sum([*before, histogram])
         if len(total.values) > MOST_VALUES + 2 * len(names):
             widest = names[np.bincount([column for column, _ in total.values]).argmax()]
             raise InputError(
-                f"the frame holds more than {MOST_VALUES:,} different values, which is the limit. "
-                f"The column {shown(widest)} has the most: drop it, or cut it into ranges."
+                words(
+                    "the frame holds more than {} different values, which is the limit. The column "
+                    "{} has the most: leave it out with {}, or cut it into ranges with {}.",
+                    f"{MOST_VALUES:,}",
+                    shown(widest),
+                    options.excluding([widest]),
+                    Option("measurements", [widest]),
+                )
             )
     return total
 
 
-def _features(
-    cells: Cells, roles: Roles, known: bool
-) -> tuple[tuple[Hashable, ...], list[str], bool]:
-    """The features and notes of the whole frame, and whether it is categorical."""
-    roles.features = [j for j in roles.features if cells.names[j] != "" or Column(cells, j).filled]
-    columns = [Column(cells, j) for j in roles.features]
-    if not (known or table.holds_categories(columns, roles)):
-        return tuple(column.name for column in columns), [], False
-    notes = [] if known else table.checked_categories(columns) + table.why_categorical(columns)
-    return tuple(table.number_categories(columns, np.empty(len(cells.values)))), notes, True
+def _features(whole: Table, plan: Plan, parts: list[Task]) -> tuple[Hashable, ...]:
+    """In the order of one machine. Which ranges occur, only the parts can tell."""
+    items = {j: reading for j, reading in plan.readings.items() if reading.use is Use.ITEM}
+    names = features_of(whole, items).names
+    ranges: set[Hashable] = set()
+    for j, reading in sorted(plan.readings.items()):
+        if reading.measures:
+            names += every_range(whole.cells.names[j], reading)
+            ranges.update(every_range(whole.cells.names[j], reading))
+        names += features_of(whole, {j: reading}).names if reading.names_features else []
+    if ranges:
+        ranges -= fold(set.union, (task(_among, part, names=ranges) for part in parts))
+    return tuple(name for name in dict.fromkeys(names) if name not in ranges)
+
+
+def _among(part: Part, names: set[Hashable]) -> set[Hashable]:
+    return names.intersection(part.context.features)
 
 
 def _may_be_ids(census: _Census) -> bool:
@@ -187,11 +266,16 @@ def _may_be_ids(census: _Census) -> bool:
 
 
 def _read_partition(
-    frame: Any, positions: range, roles: Roles, options: TableOptions, by_index: bool
+    frame: Any, positions: range, roles: Roles, plan: Plan, options: TableOptions, by_index: bool
 ) -> Part:
-    cells = _cells(frame, [roles.id, *roles.features], positions.start)
-    ids = (index_ids(frame.index) or frame.index.tolist()) if by_index else positions
-    return Part(table.from_cells(cells, replace(roles), options, index=ids), positions)
+    needed = [j for j, reading in plan.readings.items() if reading.gives_features]
+    plan = replace(plan, readings={j: plan.readings[j] for j in needed})
+    needed += [*roles.kept, *([] if plan.id is None else [plan.id])]
+    ids = (Labels.of(frame.index).ids() or frame.index.tolist()) if by_index else positions
+    table = Table(_cells(frame, needed, options, positions.start), roles, labels=ids)
+    flags = all(reading == FLAG for reading in plan.readings.values())
+    plan.tidy = flags and are_tidy_bits(table, list(plan.readings))
+    return Part(changed(planned_context(table, plan), schema=Schema(), origin=Origin()), positions)
 
 
 def _first_repeat(parts: list[Task], n_rows: int) -> str | None:

@@ -11,7 +11,7 @@ from armfast._basics.options import Options, Progress, advising
 from armfast._contexts.context import Context, distinct_rows
 from armfast._methods.choice import choose
 from armfast._methods.scorer import Scorer
-from armfast._models.inputs import as_context, on_workers
+from armfast._models.inputs import as_context, on_workers, split_options
 from armfast._results.findings import Findings
 from armfast._results.result import Result
 
@@ -32,6 +32,7 @@ def detect(
     time_limit: float | None = None,
     n_jobs: int | None = None,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> Result:
     """Rank the rows from most to least anomalous, with the reasons for each score.
 
@@ -46,8 +47,8 @@ def detect(
 
     Args:
         data: A `Context`, a 2-D array of booleans or 0/1, a SciPy sparse matrix, a data frame, a
-            list of sets, or a path. A Dask array or data frame is read and scored on its workers,
-            where the result then stays (see docs/fleet.md).
+            dictionary of columns, a list of sets, or a path. A Dask array or data frame is read and
+            scored on its workers, where the result then stays (see docs/fleet.md).
         method: ``"auto"``, the paper's ``"vr-arm"`` or ``"vf-arm"``, or a classic method:
             ``"avf"``, ``"fpof"``, ``"od"``, ``"oc3"`` or ``"comprex"``. If it is left out,
             ``min_supp`` or ``min_count`` implies VF-ARM, and any other option down to ``weight``
@@ -68,11 +69,13 @@ def detect(
             without a limit, and CompreX returns its best model so far after 10.
         n_jobs: The number of threads. Default: the CPUs that the process may use.
         progress: Called with ``(stage, done, total)`` a few times a second during long work.
+        reading: Any options of `load`, such as ``exclude=``.
 
     Raises:
         InputError: The data or an option is not valid.
         BudgetError: Mining outgrew ``budget`` or ``time_limit``.
     """
+    split_options(reading)
     options, chosen = choose(
         Options(
             method=method,
@@ -90,7 +93,7 @@ def detect(
             progress=progress,
         )
     )
-    context = as_context(data, options.unlimited())
+    context = as_context(data, options.unlimited(), reading)
     scorer = chosen.fit(distinct_rows(context), options)
     warn_about(scorer)
     return score(context, scorer, options)

@@ -4,30 +4,32 @@ from __future__ import annotations
 
 import json
 import os
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics import container
-from armfast._basics.errors import ArmfastWarning, InputError
-from armfast._basics.messages import words
+from armfast._basics.errors import InputError
+from armfast._basics.messages import message_of, words
 from armfast._basics.options import Options, Progress
 from armfast._basics.text import printable
-from armfast._contexts.context import Schema, distinct_rows, from_rows
+from armfast._basics.warn import warn
+from armfast._contexts.context import distinct_rows, from_rows
+from armfast._contexts.schema import Schema
 from armfast._contexts.vocabulary import Vocabulary
 from armfast._methods.choice import METHODS, choose
 from armfast._methods.scorer import Scorer, State
 from armfast._methods.unseen import ReportingUnseen
 from armfast._models.detect import score, warn_about
-from armfast._models.inputs import as_context, on_workers
+from armfast._models.inputs import as_context, on_workers, reading_options, split_options
 from armfast._results.result import Result
 from armfast._results.rules import Rules
 
-KIND, VERSION = "model", 1
+KIND, VERSION = "model", 2
 
 
 class Model:
@@ -62,38 +64,43 @@ class Model:
         time_limit: float | None = None,
         n_jobs: int | None = None,
         progress: Progress | None = None,
+        **reading: Any,
     ) -> Result:
         """Score new rows. Features are matched by name; a bare matrix has the fitted columns.
 
         A feature that the model never saw is among its row's reasons. The method ``auto`` counts
-        it as evidence; the others give it no weight, and warn.
+        it as evidence; the others give it no weight, and warn. A table is read as the training
+        table was, with the same cuts. ``reading`` takes any further options of `load`.
         """
         running: dict[str, Any] = {"time_limit": time_limit, "n_jobs": n_jobs, "progress": progress}
         given = {name: value for name, value in running.items() if value is not None}
         options = replace(self._options, **given) if given else self._options
         settings = options.unlimited()
-        context = as_context(data, settings, schema=self._vocabulary.schema)
+        reading = reading_options(reading, running)
+        context = as_context(data, settings, reading, schema=self._vocabulary.schema)
+        n_notes = len(context.notes)
         if on_workers(context):
             context, unseen = context.aligned(self._vocabulary, settings)
         else:
             context, unseen = self._vocabulary.align(context, settings)
+        for note in context.notes[n_notes:]:
+            if message_of(note).kind == "missing columns":
+                warn(note)
         scorer = self._scorer
         if unseen is not None and not METHODS[str(options.method)].weighs_unseen:
             scorer = ReportingUnseen(scorer, unseen)
             template = "{} They add nothing to the scores; see explain(row)."
-            message = words(template, context.notes[-1], kind="unseen")
-            warnings.warn(message, ArmfastWarning, stacklevel=2)
+            warn(words(template, context.notes[-1], kind="unseen"))
         return score(context, scorer, options)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, whole or not at all, in the format of ``docs/formats.md``."""
         vocabulary, state = self._vocabulary, self._scorer.state
         header = {
-            "options": {
-                k: v if type(v) in (str, int) else float(str(v)) for k, v in self.options.items()
-            },
+            "options": {name: _plain(value) for name, value in self.options.items()},
             "features": None if vocabulary.positional else container.to_json(self.features),
-            "categorical": vocabulary.schema.categorical,
+            "views": None if vocabulary.views is None else list(vocabulary.views),
+            **vocabulary.schema.plain(),
             "state": state.values,
         }
         arrays = {"seen": vocabulary.seen, **{f"state.{k}": v for k, v in state.arrays.items()}}
@@ -106,7 +113,8 @@ class Model:
             "options": {k: v for k, v in vars(self._options).items() if v is not None},
             "features": vocabulary.features,
             "seen": vocabulary.seen,
-            "schema": asdict(vocabulary.schema),
+            "schema": vocabulary.schema.plain(),
+            "views": vocabulary.views,
             "values": json.loads(json.dumps(state.values)),
             "arrays": dict(state.arrays),
         }
@@ -117,10 +125,29 @@ class Model:
             return
         self._options, method = choose(Options.of(state["options"]))
         self._scorer = method.scorer(State(state["values"], state["arrays"]))
-        self._vocabulary = Vocabulary(state["features"], state["seen"], Schema(**state["schema"]))
+        schema = Schema.from_plain(state["schema"])
+        self._vocabulary = Vocabulary(state["features"], state["seen"], schema, state.get("views"))
 
     def __repr__(self) -> str:
         return f"<Model of {self._scorer.summary}>"
+
+
+def _plain(option: Any) -> Any:
+    """An option's value as JSON. A fraction that no decimal spells, such as 1/3, stays exact."""
+    if isinstance(option, str):
+        return str(option)
+    if type(option) is int:
+        return option
+    exact = Fraction(str(option))
+    decimal = float(exact)
+    return decimal if Fraction(repr(decimal)) == exact else {"fraction": str(exact)}
+
+
+def _option(plain: Any) -> Any:
+    if not isinstance(plain, dict):
+        return plain
+    numerator, denominator = plain["fraction"].split("/")
+    return Fraction(int(numerator), int(denominator))
 
 
 def scorer_of(model: Model) -> Scorer:
@@ -140,8 +167,9 @@ def fit(data: Any, **options: Any) -> Model:
     >>> model.score([{"listen", "read"}, {"read"}]).flagged.tolist()
     [0]
     """
-    checked, method = choose(Options.of(options))
-    context = as_context(data, checked.unlimited())
+    checked, reading = split_options(options)
+    checked, method = choose(checked)
+    context = as_context(data, checked.unlimited(), reading)
     scorer = method.fit(distinct_rows(context), checked)
     warn_about(scorer)
     return Model(scorer, Vocabulary.of(context), checked)
@@ -151,7 +179,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
     """Open a model that `Model.save` wrote. Opening runs no code from the file."""
     _, header, arrays = container.read(path, KIND, VERSION)
     with container.checking(printable(os.fspath(path))):
-        options, method = choose(Options.of(header["options"]))
+        options, method = choose(Options.of({k: _option(v) for k, v in header["options"].items()}))
         seen: NDArray[Any] = arrays.pop("seen")
         named = header["features"] is not None
         features = tuple(container.from_json(header["features"])) if named else range(len(seen))
@@ -160,9 +188,8 @@ def load_model(path: str | os.PathLike[str]) -> Model:
         state = State(header["state"], {k.removeprefix("state."): v for k, v in arrays.items()})
         scorer = method.scorer(state)
         _try_out(scorer, features)
-        return Model(
-            scorer, Vocabulary(features, seen, Schema(bool(header["categorical"]))), options
-        )
+        views = header.get("views") and tuple(map(str, header["views"]))
+        return Model(scorer, Vocabulary(features, seen, Schema.from_plain(header), views), options)
 
 
 def _try_out(scorer: Scorer, features: Sequence[Hashable]) -> None:

@@ -1,6 +1,7 @@
 """The context file, which ``docs/formats.md`` describes."""
 
 import os
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.typing import NDArray
 from armfast._basics import container
 from armfast._basics.container import from_json, to_json
 from armfast._basics.errors import InputError
-from armfast._contexts.context import Context, Schema, from_rows, merged, schema_of
+from armfast._contexts.context import Context, Origin, from_rows, merged, origin_of, schema_of
+from armfast._contexts.schema import Schema
 from armfast._read.files.source import Source
 
-KIND, VERSION = "context", 1
+KIND, VERSION = "context", 2
 
 
 def write_context(context: Context, path: str | os.PathLike[str]) -> None:
@@ -22,6 +24,12 @@ def write_context(context: Context, path: str | os.PathLike[str]) -> None:
     arrays: dict[str, NDArray[Any]] = {"indptr": indptr, "indices": indices.astype(narrow)}
     if context.parents is not None:
         arrays["parents"] = context.parents
+    schema, values, texts = schema_of(context), origin_of(context).values, {}
+    for position, column in enumerate(schema.columns):
+        if column in values and values[column].dtype == object:
+            texts[f"values.{position}"] = to_json(values[column])
+        elif column in values:
+            arrays[f"values.{position}"] = values[column]
     numbered = isinstance(context.ids, range) and context.ids == range(context.shape[0])
     header = {
         "ids": None if numbered else to_json(context.ids),
@@ -29,7 +37,8 @@ def write_context(context: Context, path: str | os.PathLike[str]) -> None:
         "views": None if context.views is None else list(context.views),
         "details": {name: to_json(column) for name, column in context.details.items()},
         "notes": list(context.notes),
-        "categorical": schema_of(context).categorical,
+        **schema.plain(),
+        "texts": texts,
     }
     container.write(path, KIND, VERSION, header, arrays)
 
@@ -42,7 +51,8 @@ def read_context(source: Source) -> Context:
         ids = None if header["ids"] is None else from_json(header["ids"])
         features, views, notes = from_json(header["features"]), header["views"], header["notes"]
         details = {name: from_json(column) for name, column in header["details"].items()}
-        n_rows = len(indptr) - 1
+        n_rows, schema = len(indptr) - 1, Schema.from_plain(header)
+        values = _values(schema, header.get("texts", {}), arrays)
         sound = {
             "indptr": _within(indptr, 0, len(indices) + 1)
             and (indptr[0], indptr[-1]) == (0, len(indices))
@@ -52,6 +62,7 @@ def read_context(source: Source) -> Context:
             "ids": ids is None or len(ids) == n_rows,
             "views": views is None or (_are_texts(views) and len(views) == len(features)),
             "details": all(len(column) == n_rows for column in details.values()),
+            "values": all(column.shape == (n_rows,) for column in values.values()),
             "notes": _are_texts(notes),
         }
         for part, fits in sound.items():
@@ -66,8 +77,22 @@ def read_context(source: Source) -> Context:
             details=details,
             parents=parents,
             notes=notes,
-            schema=Schema(bool(header.get("categorical"))),
+            schema=schema,
+            origin=Origin(values),
         )
+
+
+def _values(
+    schema: Schema, texts: dict[str, Any], arrays: dict[str, NDArray[Any]]
+) -> dict[Hashable, NDArray[Any]]:
+    values: dict[Hashable, NDArray[Any]] = {}
+    for position, column in enumerate(schema.columns):
+        name = f"values.{position}"
+        if name in texts:
+            values[column] = np.fromiter(from_json(texts[name]), object)
+        elif name in arrays:
+            values[column] = arrays[name].astype(float)
+    return values
 
 
 def _within(array: NDArray[Any], start: int, stop: int) -> bool:

@@ -1,6 +1,8 @@
 """Telling a file's format from its first bytes, and reading those that are not logs."""
 
+import contextlib
 import re
+from collections.abc import Iterator
 
 from armfast._basics import container
 from armfast._basics.errors import InputError
@@ -8,24 +10,29 @@ from armfast._basics.messages import Place, given, in_file, message_of, words
 from armfast._contexts.context import Context
 from armfast._read.files.source import Source
 from armfast._read.tables.options import COLUMN_OPTIONS, TABLE_FORMATS, TEXT_OPTIONS, TableOptions
+from armfast._read.tables.table import Table
 
 _BINARY = {
     "context": re.escape(container.MAGIC),
     "parquet": rb"PAR1[\0-\x1f]|ARROW1\0",
+    "xlsx": rb"PK\x03\x04(?s:.{26})(?![^\0]{0,200}\.npy)(?s:.*?)(xl/|\[Content_Types\])",
     "npz": rb"PK\x03\x04|\x93NUMPY",
 }
 _FOREIGN = {
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ]": (
         "is packed in a form that armfast does not open. Unpack it, or pipe it in"
     ),
-    rb"\xd0\xcf\x11\xe0": "is an office document: save the table as CSV",
+    rb"\xd0\xcf\x11\xe0": "is an office document: save the table as CSV or .xlsx",
     rb'\s*(\{\s*["}]|\[\s*[\[{"]|<[?!]|<\w+(\s+[\w:]+=|>\s*<))': (
         words(
             "is JSON or XML, but does not start with Sysmon events. If it has some, give "
             "{format='sysmon'}"
         )
     ),
-    rb"([^\0-\x08]{0,128}[\0-\x08]){4}": "is neither text nor a binary format that armfast reads",
+    # Some programs pad a cell with NUL bytes, so those count only within the first line.
+    rb"([^\0-\x08\r\n]{0,128}[\0-\x08]){4}|([^\1-\x08]{0,128}[\1-\x08]){4}": (
+        "is neither text nor a binary format that armfast reads"
+    ),
 }
 
 
@@ -42,19 +49,34 @@ def _binary_format(source: Source) -> str | None:
     return next((name for name, magic in _BINARY.items() if re.match(magic, source.head)), None)
 
 
-def read_table(source: Source, options: TableOptions) -> Context:
-    """The context of a file that is not a log. Errors name the file."""
+@contextlib.contextmanager
+def naming(file: str) -> Iterator[None]:
+    """Make the errors within name the file."""
     try:
-        return _read_table(source, options)
+        yield
     except InputError as error:
         if not message_of(error).place.file:
-            error.args = (words("{}: {}", Place(source.name), error),)
+            error.args = (words("{}: {}", Place(file), error),)
         raise
 
 
-def _read_table(source: Source, options: TableOptions) -> Context:
+def read_table(source: Source, options: TableOptions) -> Table | Context:
+    """What a file that is not a log holds: a table without its totals, or a finished context."""
+    from armfast._read.tables.guesses.totals import without_totals
+
+    with naming(source.name):
+        found = _read_table(source, options)
+        return without_totals(found) if isinstance(found, Table) else found
+
+
+def _read_table(source: Source, options: TableOptions) -> Table | Context:
+    from armfast._read.tables.arff import is_arff, read_arff
+    from armfast._read.tables.lines import utf8
+
     stored, named = _binary_format(source), options.format
-    tabular = named in TABLE_FORMATS and stored in (None, "parquet")
+    if stored is None and (named == "arff" or is_arff(source.head)):
+        stored = "arff"
+    tabular = named in TABLE_FORMATS and stored not in ("npz", "context")
     if not (named in (None, stored) or tabular or (stored is None and named in ("csv", "fimi"))):
         raise InputError(
             words(
@@ -64,13 +86,21 @@ def _read_table(source: Source, options: TableOptions) -> Context:
                 stored or "something else",
             )
         )
+    if stored != "xlsx":
+        options.refuse(["sheet"], "a file that is no workbook")
     if stored is None:
         from armfast._read.tables.delimited import read_delimited
 
         for sign, problem in _FOREIGN.items():
             if named is None and re.match(sign, source.head):
                 raise InputError(in_file(source.name, problem))
-        return read_delimited(source, options)
+        return read_delimited(utf8(source, options.encoding), source.name, options)
+    if stored == "arff":
+        return read_arff(utf8(source, options.encoding), source.name, options)
+    if stored == "xlsx":
+        from armfast._read.tables.workbook import read_workbook
+
+        return read_workbook(source, options)
     if stored == "parquet":
         from armfast._read.tables.parquet import read_parquet
 

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Option, words
 from armfast._basics.text import counted
-from armfast._contexts.context import Context
+from armfast._contexts.context import Context, id_at
 from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Scorer
 from armfast._results.rules import Rules
-from armfast._results.top import HEADLINES, RankedRow
+from armfast._results.top import HEADLINES, RankedRow, Top, row_text
 
 
 class Findings:
@@ -59,6 +60,13 @@ class Findings:
         """The head of the ranking."""
         return [self.ranked(rank, row) for rank, row in enumerate(self.ranking[:k].tolist(), 1)]
 
+    def top(self, k: int) -> Top:
+        return Top(self.first(k), self.summary, self.n_flagged)
+
+    def label(self, row: int) -> str:
+        """A row as it reads in a sentence."""
+        return row_text(id_at(self.context, row), row, always=True)
+
     def ranked(self, rank: int, row: int) -> RankedRow:
         """One line of the ranking."""
         context = self.context
@@ -79,7 +87,11 @@ class Findings:
         n_rows = self.context.shape[0]
         if isinstance(row, (int, np.integer)) and not isinstance(row, bool):
             if not -n_rows <= row < n_rows:
-                raise InputError(f"there is no position {row} among {counted(n_rows, 'row')}")
+                problem = words("there is no position {} among {}", row, counted(n_rows, "row"))
+                if self.find(int(row)) is not None:
+                    hint = "{}. A row has that id: give {}"
+                    problem = words(hint, problem, Option("id", int(row)))
+                raise InputError(problem)
             return operator.index(row) % n_rows
         name = id if row is None else row
         found = self.find(name) if isinstance(name, Hashable) else None

@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from armfast._basics.errors import InputError
 from armfast._basics.extras import frame_of
+from armfast._basics.messages import given, words
 from armfast._basics.options import whole_number
-from armfast._contexts.context import Context
+from armfast._contexts.context import Context, origin_of
 from armfast._methods.reasons import Reason
 from armfast._results.columns import columns
+from armfast._results.explanation import Explanation
 from armfast._results.findings import Findings
 from armfast._results.rules import Rules
 from armfast._results.top import Top
@@ -70,18 +73,29 @@ class Result:
         ``row`` is a position or an id. A whole number is taken as a position; where the ids are
         numbers, pass ``id=``.
         """
-        return self._findings.explain(self._findings.position(row, id))
+        position = self._findings.position(row, id)
+        return Explanation(self._findings.explain(position), self._findings.label(position))
 
     def top(self, k: int = 20) -> Top:
         """The first ``k`` rows of the ranking with their reasons. It prints as a table."""
-        return Top(self._findings.first(whole_number("k", k, least=0)), self.summary)
+        return self._findings.top(whole_number("k", k, least=0))
 
-    def to_frame(self, library: str = "pandas") -> Any:
+    def to_frame(self, library: str = "pandas", *, index: bool = False) -> Any:
         """A data frame with each row's id, score, rank, details and main reasons, in input order.
 
-        ``library`` is ``"pandas"``, ``"polars"`` or ``"pyarrow"``.
+        ``library`` is ``"pandas"``, ``"polars"`` or ``"pyarrow"``. A pandas frame is numbered from
+        0. With ``index=True`` it has the index of the frame that was scored, or else the ids, so
+        ``frame.assign(score=found.to_frame(index=True)["score"])`` puts each score on its row.
         """
-        return frame_of(columns(self._findings, np.arange(len(self.scores))), library)
+        if index and library != "pandas":
+            raise InputError(
+                words("{} needs pandas, as {} has none", given("index", True), library)
+            )
+        frame = frame_of(columns(self._findings, np.arange(len(self.scores))), library)
+        if index:
+            own = origin_of(self.context).index
+            frame.index = list(self.context.ids) if own is None else own
+        return frame
 
     def to_html(
         self,

@@ -7,6 +7,7 @@ import shutil
 import textwrap
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, overload
 
 from armfast._basics.text import printable
@@ -34,8 +35,8 @@ class RankedRow:
 class Top(Sequence[RankedRow]):
     """The first rows of a ranking. It prints as a table."""
 
-    def __init__(self, rows: Sequence[RankedRow], title: str) -> None:
-        self._rows, self._title = rows, title
+    def __init__(self, rows: Sequence[RankedRow], title: str, n_flagged: int) -> None:
+        self._rows, self._title, self._n_flagged = rows, title, n_flagged
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -45,9 +46,9 @@ class Top(Sequence[RankedRow]):
     @overload
     def __getitem__(self, index: slice) -> Top: ...
     def __getitem__(self, index: int | slice) -> RankedRow | Top:
-        return (
-            Top(self._rows[index], self._title) if isinstance(index, slice) else self._rows[index]
-        )
+        if isinstance(index, slice):
+            return Top(self._rows[index], self._title, self._n_flagged)
+        return self._rows[index]
 
     def __repr__(self) -> str:
         width = terminal_width()
@@ -58,7 +59,7 @@ class Top(Sequence[RankedRow]):
         lines = [*textwrap.wrap(self._title, width), ""]
         lines.append(f"{'rank':>{rank_width}}  {'score':>{score_width}}  id and reasons")
         for row, score, reasons in zip(self._rows, scores, self._reason_lines(), strict=True):
-            lines.append(f"{row.rank:>{rank_width}}  {score:>{score_width}}  {id_text(row.id)}")
+            lines.append(f"{row.rank:>{rank_width}}  {score:>{score_width}}  {self._name(row)}")
             for fact in fact_lines(row.details):
                 lines += wrapped(fact, indent, width)
             for reason in reasons:
@@ -74,7 +75,7 @@ class Top(Sequence[RankedRow]):
             "<tr>"
             + cell([str(row.rank)])
             + cell([score_text(row.score)])
-            + cell([id_text(row.id), *fact_lines(row.details)])
+            + cell([self._name(row), *fact_lines(row.details)])
             + cell(reasons)
             + "</tr>"
             for row, reasons in zip(self._rows, self._reason_lines(), strict=True)
@@ -87,6 +88,9 @@ class Top(Sequence[RankedRow]):
             f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(self._title)}'
             f"</caption><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
         )
+
+    def _name(self, row: RankedRow) -> str:
+        return row_text(row.id, row.row) + "  (not flagged)" * (row.rank > self._n_flagged)
 
     def _reason_lines(self) -> Iterator[list[str]]:
         first_with: dict[tuple[object, ...], int] = {}
@@ -111,6 +115,13 @@ def score_text(score: float) -> str:
 def id_text(name: Hashable) -> str:
     """A row's id as it reads in a table."""
     return f"row {name}" if type(name) is int else _shortened(printable(name))
+
+
+def row_text(name: Hashable, position: int, *, always: bool = False) -> str:
+    """A row by its id. A number could be taken for the position, so then both are given."""
+    if isinstance(name, Integral):
+        return f"row {position}" if name == position else f"id {name} (position {position})"
+    return id_text(name) + f" (position {position})" * always
 
 
 def fact_lines(details: Mapping[str, Any]) -> list[str]:

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from armfast._basics.errors import InputError
-from armfast._basics.options import Options
 from armfast._basics.text import counted
 from armfast._contexts.context import changed, distinct_rows
 from armfast._methods.choice import choose
 from armfast._models.detect import score, warn_about
-from armfast._models.inputs import as_context
+from armfast._models.inputs import as_context, split_options
 from armfast._results.findings import Findings
 from armfast._results.result import Result, findings_of
 from armfast._reviews.reweigh import Evidence, Reweighed
@@ -36,8 +35,9 @@ class Review:
     """
 
     def __init__(self, data: Any, **options: Any) -> None:
-        checked, method = choose(Options.of(options))
-        context = as_context(data, checked.unlimited())
+        checked, reading = split_options(options)
+        checked, method = choose(checked)
+        context = as_context(data, checked.unlimited(), reading)
         scorer = method.fit(distinct_rows(context), checked)
         warn_about(scorer)
         self._found = findings_of(score(context, scorer, checked))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -12,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from armfast._basics.errors import InputError
-from armfast._basics.options import Options, whole_number
-from armfast._contexts.context import Context, Schema, distinct_rows, from_merged, schema_of
+from armfast._basics.options import whole_number
+from armfast._contexts.context import Context, distinct_rows, from_merged
+from armfast._contexts.schema import Schema, Use
 from armfast._methods.choice import choose
 from armfast._models.detect import score, warn_about
-from armfast._models.inputs import as_context
+from armfast._models.inputs import as_context, conform, reading_options, split_options
 from armfast._results.result import Result
 from armfast._stream.behaviours import Behaviours
+from armfast._stream.reading import Habit
 from armfast._stream.times import seconds_of
 
 Columns = dict[str, NDArray[Any]]
@@ -29,7 +32,8 @@ _DETAIL = "detail."
 class Window:
     """The newest rows of a stream: at most ``size``, or those within ``span`` of event time.
 
-    ``span`` is seconds or a ``timedelta``. The other options are those of `detect`.
+    ``span`` is seconds or a ``timedelta``. The other options are those of `detect`. The first
+    20 rows or more settle how a table's columns are read, and where its measurements are cut.
 
     >>> window = Window(size=10, max_supp=0.2)
     >>> window.push([{"read"}] * 20)
@@ -49,46 +53,69 @@ class Window:
             raise InputError("a window needs size= in rows, span= in seconds, or both")
         self._size = None if size is None else whole_number("size", size)
         self._span = None if span is None else _span_seconds(span)
-        self._options, self._method = choose(Options.of(options))
+        checked, self._reading = split_options(options)
+        self._options, self._method = choose(checked)
+        self._habit = Habit(Schema())
+        self._empty()
+
+    def _empty(self) -> None:
         self._behaviours = Behaviours()
         # One entry a row, oldest first. A serial counts the rows before it, and so ascends.
         self._columns: Columns = {"serial": np.empty(0, np.int64), "kind": np.empty(0, np.uint32)}
         self._serial_of: dict[Hashable, int] = {}
         self._rows_seen = 0
         self._now = -math.inf
-        self._schema = Schema()
 
     def __len__(self) -> int:
         return len(self._columns["serial"])
 
-    def push(self, rows: Any, *, times: ArrayLike | None = None) -> None:
+    def push(self, rows: Any, *, times: ArrayLike | None = None, **reading: Any) -> None:
         """Add rows, in any form that `detect` takes; the oldest rows leave.
 
         A row whose id is in the window adds its features to that row, which keeps its place. With
         ``span``, ``times`` gives each row's time, or one for all, as seconds or datetimes; rows
-        from a log bring their own. A push that raises an error changes nothing.
+        from a log bring their own. A push that raises an error changes nothing. ``reading``
+        takes options of `load`, besides those that the window has.
         """
-        settings = self._options.unlimited()
-        batch = as_context(rows, settings, allow_empty=True, schema=self._schema)
+        settings, habit = self._options.unlimited(), self._habit
+        loaded = isinstance(rows, Context)
+        reading = {**({} if loaded else self._reading), **reading_options(reading, ["times"])}
+        batch = as_context(rows, settings, reading, allow_empty=True, schema=habit.settled)
         if times is not None and self._span is None:
             raise InputError("times= applies only to a window with span=")
         if not batch.shape[0]:
             return
+        push = batch, None if self._span is None else self._times_of(batch, times)
+        after = habit.after(push, reading, loaded=loaded)
+        pushes = [push]
+        if habit.early:
+            again = [*habit.early, push] if after.schema != habit.schema else pushes
+            pushes = [(conform(context, after.schema), seconds) for context, seconds in again]
+        if len(pushes) > 1:
+            self._empty()
+        self._habit = after
+        for context, seconds in pushes:
+            self._add(context, seconds)
+
+    def _add(self, batch: Context, seconds: NDArray[np.float64] | None) -> None:
         incoming = _columns_of(batch)
-        if self._span is not None:
-            incoming["time"] = self._times_of(batch, times)
-            self._now = max(self._now, float(incoming["time"].max()))
-        if not self._schema.categorical:
-            self._schema = schema_of(batch)
+        if seconds is not None:
+            incoming["time"] = seconds.copy()
+            self._now = max(self._now, float(seconds.max()))
         incoming["kind"] = self._behaviours.add(batch)
         if "id" in incoming:
             incoming = self._merge_known(incoming)
         self._append(incoming)
         self._evict()
-        self._columns["kind"] = self._behaviours.tidy(self._columns["kind"])
+        self._columns["kind"] = self._behaviours.tidy(self._columns["kind"], self._flags())
+
+    def _flags(self) -> list[Hashable]:
+        """The 0/1 columns of the latest table, which are features even if no row has them."""
+        columns = self._habit.schema.columns.items()
+        return [name for name, reading in columns if reading.use is Use.FLAG]
 
     def result(self) -> Result:
-        """Exactly what `detect` gives on the rows now in the window, oldest first."""
+        """What `detect` gives on the rows now in the window, oldest first, but with fixed cuts."""
         if not len(self):
             raise InputError("the window is empty; push some rows first")
         context = self._context()
@@ -98,7 +125,7 @@ class Window:
 
     def _context(self) -> Context:
         columns = self._columns
-        rows, features = self._behaviours.select(columns["kind"])
+        rows, features = self._behaviours.select(columns["kind"], self._flags())
         ids = parents = None
         if self._serial_of:
             ids = np.where(_known(columns["id"]), columns["id"], columns["serial"]).tolist()
@@ -111,9 +138,11 @@ class Window:
             rows,
             ids=ids,
             features=features,
+            views=self._behaviours.views_of(features),
             details=details,
             parents=parents,
-            schema=self._schema,
+            notes=self._habit.notes,
+            schema=self._habit.schema,
             trusted=True,
         )
 
@@ -184,6 +213,18 @@ class Window:
             for name in self._columns["id"][leaving].tolist():
                 self._serial_of.pop(name, None)
         self._columns = {name: column[staying] for name, column in self._columns.items()}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy shares nothing that a push changes. Like a model, it drops ``progress``."""
+        state = {**vars(self), "_method": None, "_serial_of": dict(self._serial_of)}
+        state["_options"] = replace(self._options, progress=None)
+        state["_columns"] = {name: column.copy() for name, column in self._columns.items()}
+        return {**state, "_behaviours": self._behaviours.packed(self._columns["kind"])}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._options, self._method = choose(self._options)
+        self._behaviours, self._columns["kind"] = Behaviours.unpacked(state["_behaviours"])
 
     def __repr__(self) -> str:
         return f"<Window of {len(self):,} rows, method {self._options.method}>"

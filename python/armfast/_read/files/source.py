@@ -97,8 +97,13 @@ def sources(path: Openable) -> Iterator[Source]:
     names = [member.filename for member in members]
     if not members:
         raise InputError(in_file(source.name, "is an archive with no file in it"))
+    if "xl/workbook.xml" in names:
+        yield Source(source.name, functools.partial(_rewound, archive), path=source.path)
+        return
     if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
-        raise InputError(in_file(source.name, "is an office document: save the table as CSV"))
+        raise InputError(
+            in_file(source.name, "is an office document: save the table as CSV or .xlsx")
+        )
     if len(members) > MAX_MEMBERS:
         raise InputError(
             in_file(source.name, f"holds more than {MAX_MEMBERS:,} files, which is the limit")

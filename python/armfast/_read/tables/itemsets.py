@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from armfast._basics.errors import InputError
+from armfast._basics.text import shown
 from armfast._contexts.context import Context, from_rows
-from armfast._read.tables.options import shown
 from armfast._read.tables.spelling import is_missing
 
 
@@ -39,9 +39,19 @@ def _itemset(row: int, items: Any) -> frozenset[Hashable]:
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
         raise InputError(f"row {row} is {shown(items)}, but a set or list of items is expected")
     try:
-        return frozenset(items)
+        return frozenset(_unpadded(items))
     except TypeError as error:
         raise InputError(f"row {row} has an item that cannot be a feature: {error}") from None
+
+
+def _unpadded(items: Any) -> Any:
+    """Missing values at the end of a list only bring it to the length of the longest."""
+    if not isinstance(items, list | tuple | np.ndarray) or len(items) < 2:
+        return items
+    end = len(items)
+    while end and not isinstance(items[end - 1], str | list | tuple) and is_missing(items[end - 1]):
+        end -= 1
+    return items[:end]
 
 
 def _order(item: Any) -> tuple[str, Any]:

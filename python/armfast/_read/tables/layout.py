@@ -8,13 +8,16 @@ from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
 from armfast._read.files.unpack import peek
-from armfast._read.tables.columns import may_name_an_id
-from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import BITS, spelled
+from armfast._read.tables.guesses import baskets
+from armfast._read.tables.guesses.headers import FirstLine, judge_first_line
+from armfast._read.tables.guesses.names import may_name_an_id, numbered_tail
+from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
+from armfast._read.tables.spelling import BITS, spelled, tidied
 
 DELIMITERS = ",\t;| "
 
-_SAMPLE_LINES = 40
+# The delimiter and any title are told from the first of these, and the header from all.
+_TITLE_LINES, _SAMPLE_LINES = 40, 300
 # Wide tables give fewer lines, down to enough for a title, a header and some rows.
 _SAMPLE_BYTES = 1 << 17
 _FEWEST_LINES = 8
@@ -31,6 +34,11 @@ class Layout:
     names: list[Hashable] | None
     header_line: int = 0
     title_lines: int = 0
+    # What the first line seemed to be, unless an option said it.
+    first_line: FirstLine | None = None
+    # Whether transactions are lists of words, and whether each starts with its id.
+    baskets: bool = False
+    with_ids: bool = False
 
 
 def find_layout(chunks: Iterator[bytes], options: TableOptions) -> tuple[Layout, Iterator[bytes]]:
@@ -65,15 +73,20 @@ def _samples(text: bytes, marks: str, skip: int, whole: bool, most: int) -> dict
     return samples
 
 
-def _choose(samples: dict[str, list[Record]], options: TableOptions) -> Layout:
+def _choose(longer: dict[str, list[Record]], options: TableOptions) -> Layout:
+    samples = {mark: records[:_TITLE_LINES] for mark, records in longer.items()}
     delimiter = max(samples, key=lambda mark: _fit(mark, samples[mark]))
     records = samples[delimiter]
     by_spaces = samples.get(" ") or samples.get("\t") or records
+    # Lists of items vary in length, so any line that a mark splits speaks for that mark.
+    marks = [m for m in samples if m != " " and _split_share(samples[m]) > 0.25]
+    mark = options.delimiter or (marks[0] if marks else " ")
     if options.format == "fimi":
-        # Lists of items vary in length, so any line that a mark splits speaks for that mark.
-        marks = [m for m in samples if m != " " and _split_share(samples[m]) > 0.25]
-        mark = options.delimiter or (marks[0] if marks else " ")
         return _transactions(by_spaces) if mark == " " else Layout(mark, 0, None)
+    may_list = options.header_line is None and not options.given(COLUMN_OPTIONS)
+    may_list = may_list and options.format in (None, "baskets") and mark in longer
+    if may_list and (layout := _baskets(mark, longer[mark], options)):
+        return layout
     if options.delimiter is None and (delimiter in "\t " or _width(records) == 1):
         if options.format is None and options.header_line is None and _are_transactions(by_spaces):
             return _transactions(by_spaces)
@@ -88,7 +101,55 @@ def _choose(samples: dict[str, list[Record]], options: TableOptions) -> Layout:
                     )
                 )
             delimiter = "," if options.format != "pairs" and "," in samples else " "
-    return _table(delimiter, samples[delimiter], options.header_line)
+    return _table(delimiter, longer[delimiter], options)
+
+
+def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout | None:
+    """The layout of lines that list items, unless they are as even as the rows of a table."""
+    titles = 0
+    while len(records) > 2 and _is_above_baskets(records):
+        records, titles = records[1:], titles + 1
+    rows = [[tidied(cell) for cell in cells] for _, cells in records]
+    if any(name in options.known.columns for name in rows[0]):
+        return None
+    count, stem = numbered_tail(rows[0])
+    body = {cell for row in rows[1:] for cell in row}
+    numbered = count >= max(2, len(rows[0]) - 1) and body.isdisjoint(filter(None, rows[0]))
+    if numbered and stem:
+        if len({*map(len, rows)}) == 1:
+            return None
+        records, rows = records[1:], rows[1:]
+    with_ids = "0" not in body and baskets.starts_with_ids(rows) and all(row[0] for row in rows)
+    lists = [row[with_ids:] for row in rows]
+    if options.format == "baskets":
+        # Without a shared item or a second column, the first line may be a header.
+        fits = max(map(len, lists)) > 1 and not (numbered and not stem)
+        fits = fits and (len({*map(len, rows)}) > 1 or not body.isdisjoint(filter(None, lists[0])))
+    else:
+        # A header shares no word with the lines below it. A basket seldom does not.
+        shares = (numbered and bool(stem)) or not body.isdisjoint(filter(None, lists[0]))
+        shares = shares or len(rows[0]) < max(map(len, rows)) or not rows[0][-1]
+        fitted = options.known.baskets and (shares or len(rows) < baskets.FEWEST_BASKETS)
+        fits = mark != " " and (shares or fitted) and not any("NA" in row for row in lists)
+        fits = fits and (baskets.lists_items(lists) or (fitted and _are_words(lists)))
+    if not fits:
+        return None
+    if mark == " " and _are_transactions(records):
+        return _transactions(records)
+    skip = records[0][0] - 1
+    return Layout(mark, skip, None, title_lines=titles, baskets=True, with_ids=with_ids)
+
+
+def _is_above_baskets(records: list[Record]) -> bool:
+    """A short basket looks like a title, so it takes a comment, or an empty line after it."""
+    (line, cells), (next_line, _), (third_line, _) = records[:3]
+    set_off = next_line > line + 1 and third_line == next_line + 1 and _filled(cells) == 1
+    return set_off or _is_comment(cells) or cells[0].startswith("sep=")
+
+
+def _are_words(rows: list[list[str]]) -> bool:
+    cells = {cell for row in rows for cell in row}
+    return not cells & BITS and not any(map(may_name_an_id, filter(None, rows[0])))
 
 
 def _split_share(records: list[Record]) -> float:
@@ -184,17 +245,17 @@ def _may_be_header(cells: list[str]) -> bool:
     return cells[named:] == ["0", "1"] or (named and cells[1:] == ["0"])
 
 
-def _table(delimiter: str, records: list[Record], header_line: int | None) -> Layout:
+def _table(delimiter: str, sample: list[Record], options: TableOptions) -> Layout:
+    header_line, records = options.header_line, sample[:_TITLE_LINES]
     width, titles = _width(records), 0
     while header_line is None and len(records) > 1 and _is_title(records, width):
         records, titles = records[1:], titles + 1
     line, header = records[0]
-    used = max(_filled(cells) for _, cells in records)
-    if header_line == 0 or (
-        header_line is None and _are_bits(records[:2]) and not _may_be_header(header)
-    ):
+    used = max(_filled(cells) for _, cells in sample[titles:])
+    first = None if header_line is not None else _first_line(sample[titles:], used, options)
+    if header_line == 0 or first in (FirstLine.DATA, FirstLine.MAYBE_DATA):
         numbered: list[Hashable] = list(range(min(used, len(header))))
-        return Layout(delimiter, line - 1, numbered, title_lines=titles)
+        return Layout(delimiter, line - 1, numbered, title_lines=titles, first_line=first)
     breaks = sum(cell.replace("\r\n", "\n").replace("\r", "\n").count("\n") for cell in header)
     header = header[:used]
     # R writes no name for the column of ids.
@@ -202,6 +263,21 @@ def _table(delimiter: str, records: list[Record], header_line: int | None) -> La
     if one_short and not may_name_an_id(header[0].strip()):
         header = ["", *header]
     # Names keep their outer spaces only where nothing else tells them apart.
-    times = collections.Counter(map(str.strip, header))
-    names: list[Hashable] = [n if times[n.strip()] > 1 and n.strip() else n.strip() for n in header]
-    return Layout(delimiter, line + breaks, names, line, titles)
+    times = collections.Counter(map(tidied, header))
+    names: list[Hashable] = [n if times[tidied(n)] > 1 and tidied(n) else tidied(n) for n in header]
+    return Layout(delimiter, line + breaks, names, line, titles, first)
+
+
+def _first_line(records: list[Record], used: int, options: TableOptions) -> FirstLine:
+    header = records[0][1]
+    if _are_bits(records[:2]) and not _may_be_header(header):
+        return FirstLine.DATA
+    first, known = [tidied(cell) for cell in header[:used]], options.known.columns
+    named = [options.id_column, *options.exclude, *options.keep]
+    if not {*named, *known}.isdisjoint(cell for cell in first if not cell.isdigit()):
+        return FirstLine.HEADER
+    if list(known) == list(range(len(first))) and first != list(map(str, known)):
+        return FirstLine.DATA
+    if _are_bits(records[1:_FEWEST_LINES]):
+        return FirstLine.HEADER
+    return judge_first_line(first, [[tidied(cell) for cell in cells] for _, cells in records[1:]])

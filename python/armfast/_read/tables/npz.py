@@ -10,10 +10,9 @@ import numpy as np
 from armfast._basics.errors import InputError
 from armfast._basics.extras import require
 from armfast._basics.messages import in_file
-from armfast._basics.text import printable
+from armfast._basics.text import printable, some
 from armfast._contexts.context import Context
 from armfast._read.files.source import Source
-from armfast._read.tables.options import some
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, tokenize.TokenError, SyntaxError, EOFError, OSError),

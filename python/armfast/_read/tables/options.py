@@ -3,15 +3,19 @@
 import codecs
 import dataclasses
 import difflib
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from armfast._basics.errors import InputError
-from armfast._basics.messages import given, words
+from armfast._basics.messages import Option, given, words
+from armfast._basics.text import shown, some
+from armfast._contexts.schema import Schema
 
-TABLE_FORMATS = ("binary", "categorical", "pairs")
-COLUMN_OPTIONS = ("id_column", "exclude", "keep", "categorical")
+TABLE_FORMATS = ("binary", "counts", "categorical", "pairs", "baskets")
+LIST_OPTIONS = ("exclude", "keep", "categorical", "measurements")
+COLUMN_OPTIONS = ("id_column", *LIST_OPTIONS)
 TEXT_OPTIONS = ("delimiter", "header_line", "encoding")
+FILE_OPTIONS = (*TEXT_OPTIONS, "sheet", "combine")
 
 
 class NoColumnError(InputError):
@@ -31,22 +35,37 @@ class TableOptions:
     exclude: Any = ()
     keep: Any = ()
     categorical: Any = ()
+    measurements: Any = ()
     delimiter: str | None = None
     header_line: int | None = None
     encoding: str | None = None
-    # Set by a model or a window that knows the table to be categorical. Other formats ignore it.
-    known_categorical: bool = False
+    sheet: str | None = None
+    combine: str | None = None
+    # How a model or a window read its earlier tables. Other formats ignore it.
+    known: Schema = dataclasses.field(default_factory=Schema)
     # With several tables a listed column need only be in one. This gathers those that were seen.
     seen: set[Hashable] | None = None
 
     def __post_init__(self) -> None:
         self.exclude, self.keep = listed(self.exclude), listed(self.keep)
-        if self.categorical is not True:
-            self.categorical = listed(() if self.categorical is False else self.categorical)
-        if self.categorical and self.format in ("binary", "pairs"):
+        for option in "categorical", "measurements":
+            names = getattr(self, option)
+            names = names if names is True else listed(() if names is False else names)
+            setattr(self, option, names)
+            if names and self.format in ("binary", "pairs"):
+                raise InputError(
+                    words("{} does not apply to the format {}", given(option), self.format)
+                )
+        if self.categorical is True and self.measurements is True:
+            both = given("categorical", True), given("measurements", True)
+            raise InputError(words("{} and {} contradict each other", *both))
+        if self.combine not in (None, "stack", "join"):
             raise InputError(
-                words("{} does not apply to the format {}", given("categorical"), self.format)
+                words("{} takes 'stack' or 'join', not {}", given("combine"), shown(self.combine))
             )
+        self._check_layout()
+
+    def _check_layout(self) -> None:
         if self.delimiter in ("\\t", "tab"):
             self.delimiter = "\t"
         mark = self.delimiter
@@ -78,10 +97,29 @@ class TableOptions:
                 ) from None
             self.encoding = codecs.lookup(self.encoding).name
 
+    @property
+    def says_categorical(self) -> bool:
+        """Whether the user or an earlier table has settled that each row is a record of values."""
+        said = bool(self.categorical) or self.format == "categorical"
+        return said or (self.known.categorical and self.kind is None)
+
+    @property
+    def kind(self) -> str | None:
+        """What ``format`` says that a table holds, if it says more than how it is stored."""
+        return self.format if self.format in TABLE_FORMATS else None
+
+    def excluding(self, names: Iterable[Hashable]) -> Option:
+        """The advice to leave these columns out as well."""
+        return Option("exclude", [*self.exclude, *names])
+
+    def given(self, names: Iterable[str]) -> bool:
+        """Whether any of these options was given."""
+        return any(getattr(self, name) not in (None, ()) for name in names)
+
     def refuse(self, names: Iterable[str], what: str) -> None:
         """Raise if one of these options was given, as it means nothing for ``what``."""
         for name in names:
-            if getattr(self, name) not in (None, ()):
+            if self.given([name]):
                 raise InputError(
                     words("{} does not apply to {}", given(name), what, kind="inapplicable")
                 )
@@ -98,7 +136,7 @@ class TableOptions:
 
     def check_seen(self) -> None:
         """Raise if a listed column was in none of the tables."""
-        for option in "exclude", "keep", "categorical":
+        for option in LIST_OPTIONS:
             wanted = getattr(self, option)
             for name in () if wanted is True or self.seen is None else wanted:
                 if name not in (self.seen or ()):
@@ -141,15 +179,3 @@ def _position(name: Hashable, names: Sequence[Hashable]) -> int | None:
         if (folded := [fold(other) for other in names]).count(fold(name)) == 1:
             return folded.index(fold(name))
     return name if type(name) is int and 0 <= name < len(names) else None
-
-
-def shown(value: object) -> str:
-    """A name or a cell for a message: quoted, escaped and short."""
-    text = repr(value)
-    return text if len(text) <= 80 else f"{text[:77]}..."
-
-
-def some(values: Collection[object], most: int = 6) -> str:
-    """The first few values, for a message."""
-    first = ", ".join(shown(value) for value, _ in zip(values, range(most), strict=False))
-    return first + (f" and {len(values) - most:,} more" if len(values) > most else "")

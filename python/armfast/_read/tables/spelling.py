@@ -12,25 +12,38 @@ BITS = frozenset("01")
 # These stay values, as "NA" may be a region. They only do not stop a column from being numeric.
 PLACEHOLDERS = frozenset({"na", "n/a", "#n/a", "nan", "null", "none", "?", "-", "inf", "-inf"})
 
+# Web pages and word processors leave other spaces, and marks that take no room.
+_SPACES = str.maketrans(
+    dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
+    | dict.fromkeys([0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF], "")
+)
+_WIDE_NUMBER = re.compile("[-+.,0-9\uff0b-\uff0e\uff10-\uff19]+")
 _WORDS = {"true": "1", "false": "0", "-0.0": "0"}
 # With three decimals the mark may be one for thousands, except in 0.000 and 1.000.
 _WHOLE = re.compile(r"(-?[1-9][0-9]*)[.,](?:0{1,2}|0{4,})|([01])[.]0+|(0),0+")
 _EXPONENT = re.compile(r"-?[0-9](?:\.[0-9]{1,20})?[eE]\+0[0-9]")
-_INTEGER = re.compile(r"[+-]?[0-9]+")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:,[0-9]{3})*(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?%?")
 
 
 def is_missing(value: Any) -> bool:
     """Whether a cell is empty, null or NaN."""
     if isinstance(value, str):
-        return not value.rstrip("\0").strip()
+        return not tidied(value)
     pandas = sys.modules.get("pandas")
     return value is None or (pandas is not None and value is pandas.NA) or bool(value != value)
 
 
+def is_blank(value: Any) -> bool:
+    """Whether a cell is missing, or says that it is, as ``NA`` does."""
+    return is_missing(value) or (isinstance(value, str) and value.strip().lower() in PLACEHOLDERS)
+
+
 def tidied(text: str) -> str:
-    """Text without padding, and with one form for each accented letter."""
-    return unicodedata.normalize("NFC", text.rstrip("\0").strip())
+    """Text without padding, and with one form for each space, digit and accented letter."""
+    if text.isascii():
+        return text.strip().strip("\0").strip()
+    text = text.translate(_SPACES).strip().strip("\0").strip()
+    return unicodedata.normalize("NFKC" if _WIDE_NUMBER.fullmatch(text) else "NFC", text)
 
 
 def spelled(value: Any) -> str:
@@ -51,8 +64,15 @@ def spelled(value: Any) -> str:
     return spelled(value.decode(errors="backslashreplace") if type(value) is bytes else str(value))
 
 
-def is_integer(text: str) -> bool:
-    return _INTEGER.fullmatch(text) is not None
+def split_items(text: str, separator: str) -> list[str]:
+    """The items in a cell, which may be written as R, Python or JSON write a list."""
+    if text[:1] + text[-1:] in ("[]", "{}"):
+        text = text[1:-1]
+        items = [item.strip() for item in (text.split(separator) if separator else [text])]
+        items = [i[1:-1] if i[:1] + i[-1:] in ("''", '""') else i for i in items]
+    else:
+        items = text.split(separator) if separator else [text]
+    return list(filter(None, map(str.strip, items)))
 
 
 def is_number(text: str) -> bool:
