@@ -93,7 +93,8 @@ def test_a_warning_is_the_runs_note():
 
 
 def test_only_attacks_have_no_auc():
-    (run,) = evaluate(CONTEXT, IDS, **RARE)
+    with pytest.warns(armfast.ArmfastWarning, match="Every row is labelled an attack"):
+        (run,) = evaluate(CONTEXT, IDS, **RARE)
     assert run.auc is None and run.ndcg == pytest.approx(1)
 
 

@@ -102,6 +102,7 @@ def test_a_failure_leaves_the_old_file(tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.filterwarnings("ignore:Every row is labelled")
 def test_errors(tmp_path):
     with pytest.raises(InputError, match="not list"):
         plot.bands([1, 2])

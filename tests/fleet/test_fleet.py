@@ -17,6 +17,7 @@ from armfast import ArmfastWarning, InputError
 from armfast._fleet import frames, logs, tasks
 from armfast._fleet.excerpt import excerpt
 from armfast._methods.choice import METHODS
+from armfast._read.tables import ranges
 from armfast._results.result import Result, findings_of
 from fleets import assert_same, audit_logs, matrix, sysmon_logs
 from log_samples import syscall
@@ -119,6 +120,10 @@ FRAMES = {
     "bits": bits(),
     "late categories": late_categories(),
     "words": bits(a=["x", None, "y", "x"] * 49 + ["z"] * 4, b=pd.Categorical(["u", "v"] * 100)),
+    "measurements": bits(c=np.arange(200) / 7, d=np.r_[np.arange(199) % 40, 9000]),
+    "times": bits(when=pd.date_range("2024-01-01", periods=200, freq="5h")),
+    "id-like": bits(ticket=[f"T{i}" for i in range(200)]),
+    "baskets": pd.DataFrame([["a", "b"], ["b", "c", "a"], ["c"], ["b", "a"]] * 50),
     "id column": bits(id=NAMES),
     "index": bits().set_axis(NAMES),
     "named numbers": bits().rename_axis("pid"),
@@ -140,7 +145,6 @@ def test_frames(name):
         (bits(id=[*NAMES[:199], "p3"]), "'p3' is repeated, in row 3 and row 199"),
         (bits().set_axis([*NAMES[:199], "p3"]), "'p3' is repeated, in row 3 and row 199"),
         (bits(id=[*NAMES[:160], None, *NAMES[161:]]), "row 160 has no id"),
-        (bits(c=np.arange(200) / 7), "'c' looks continuous .200 .* in row 199"),
         (pd.DataFrame({"id": ["p", "q"] * 50, "feature": NAMES[:100]}), "could span partitions"),
         (bits().iloc[:0], "no rows"),
     ],
@@ -148,6 +152,26 @@ def test_frames(name):
 def test_bad_frames(frame, message):
     with pytest.raises(InputError, match=message):
         armfast.detect(partitioned(frame))
+
+
+@pytest.mark.parametrize("most_values", [64, ranges.MOST_VALUES])
+def test_measurements_are_cut_as_on_one_machine(monkeypatch, most_values):
+    monkeypatch.setattr(frames, "HEAD_ROWS", 150)
+    monkeypatch.setattr(frames, "MOST_VALUES", 50)
+    monkeypatch.setattr(ranges, "MOST_VALUES", most_values)
+    sizes = np.r_[np.sort(np.random.default_rng(0).lognormal(5, 1, 398)), np.nan, 1e9]
+    frame = pd.DataFrame({"size": sizes, "at": pd.date_range("2024", periods=400, freq="7h")})
+    found = armfast.detect(partitioned(frame))
+    assert_same(found, armfast.detect(frame))
+    assert found.context.notes == armfast.load(frame).notes
+    model = armfast.fit(partitioned(frame[:300]))
+    assert_same(model.score(partitioned(frame[300:])), armfast.fit(frame[:300]).score(frame[300:]))
+
+
+def test_a_frame_takes_the_options_of_load():
+    frame = bits(who=NAMES, c=np.arange(200) % 5, label=7)
+    for options in {"id_column": "who", "keep": "label"}, {"exclude": "who", "format": "counts"}:
+        assert_same(armfast.detect(partitioned(frame), **options), armfast.detect(frame, **options))
 
 
 def test_a_series_is_refused():

@@ -2,6 +2,7 @@ import gzip
 import io
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -11,6 +12,7 @@ import armfast
 import real_data
 from armfast import Context, InputError
 from armfast._labels.attacks import attack_labels
+from tables import CASES
 
 IDS = ["p1", "p2", "p3", "p4"]
 NAMED = Context(np.eye(4), ids=IDS)
@@ -39,6 +41,11 @@ def read(context, attacks):
         "id\tlabel\np1\t0\np2\t1\np4\tTRUE\np8\t0\np9\t1\n",
         "p9,attack\np1,benign\np2,attack\np4,attack\n",
         "id,label\np2,dropper\np4,shell\np9,shell\n",
+        "Week 12, all hosts\n\nid;label\np1;0\np2;1\np4;1\np9;1\nTotal;3\n",
+        "Known attacks\nuuid\np2\np4\np9\n",
+        "Findings\np9,1\np1,0\np2,1\np4,1\n",
+        "who,bad\np1,no\np2,yes\np3,no\np4,yes\np9,yes\n",
+        "```csv\nid,label\np1,0\np2,1\np4,1\np9,1\n```\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -106,6 +113,8 @@ def test_a_label_column_must_not_be_a_feature():
         (io.StringIO("id,label\np1,-1\np2,1\n"), "line 2 of .* is '-1'"),
         (io.StringIO("id,why\np1,a\n,b\n"), "line 3 of .* has no id"),
         (io.StringIO('p1\n"p2\np3\n'), "is damaged"),
+        (io.StringIO("id,label\np1,\np2,\n"), "column 'label' of .* is empty"),
+        (io.StringIO("id,verdict\np1,ok\np2,bad\np3,ok\np4,ok\n"), "no labels .* 'verdict'"),
         (io.StringIO("0\n1\n0\n"), "3 labels for 4 rows"),
         (io.BytesIO(bytes(range(256))), "is not text"),
     ],
@@ -113,6 +122,26 @@ def test_a_label_column_must_not_be_a_feature():
 def test_errors(attacks, message):
     with pytest.raises(InputError, match=message):
         attack_labels(NAMED, attacks)
+
+
+@pytest.mark.parametrize("name", ["attacks_title.csv", "attacks_two_headers.csv"])
+def test_a_title_above_the_labels(name):
+    assert read(armfast.load(CASES / "offices.csv"), CASES / name) == ([4, 16], [])
+
+
+def test_empty_labels():
+    with pytest.raises(InputError, match=r"'label' of .* is empty"):
+        read(armfast.load(CASES / "offices.csv"), CASES / "attacks_empty_labels.csv")
+
+
+def test_labels_in_a_workbook_or_parquet(tmp_path):
+    frame = pd.DataFrame({"id": IDS, "label": [0, 1, 0, 1]}).set_index("id")
+    frame.to_parquet(tmp_path / "a.parquet")
+    book = openpyxl.Workbook()
+    for row in ["Labels"], ["id", "label"], *frame.itertuples():
+        book.active.append(list(row))
+    book.save(tmp_path / "a.xlsx")
+    assert read(NAMED, tmp_path / "a.parquet") == read(NAMED, tmp_path / "a.xlsx") == ([1, 3], [])
 
 
 def test_a_missing_file(tmp_path):

@@ -13,6 +13,7 @@ import pytest
 import armfast
 from armfast._basics import container
 from armfast._methods.choice import METHODS
+from armfast._models.model import VERSION
 from contexts import baskets
 
 NAMES = [f"f{j}" for j in range(14)]
@@ -124,8 +125,8 @@ def test_damaged_files_are_refused(tmp_path):
 
 
 def test_a_newer_file_is_refused(tmp_path):
-    container.write(tmp_path / "model", "model", 2, {}, {})
-    with pytest.raises(armfast.InputError, match=r"version 2.*Upgrade"):
+    container.write(tmp_path / "model", "model", VERSION + 1, {}, {})
+    with pytest.raises(armfast.InputError, match=rf"version {VERSION + 1}.*Upgrade"):
         armfast.load_model(tmp_path / "model")
 
 
@@ -133,11 +134,11 @@ def test_a_newer_file_is_refused(tmp_path):
 def test_a_forged_file_never_crashes(model, tmp_path):
     path = tmp_path / "model"
     model.save(path)
-    _, header, arrays = container.read(path, "model", 1)
+    _, header, arrays = container.read(path, "model", VERSION)
     refused = 0
     for name, array in arrays.items():
         for forged in (array[:-1], array[::-1], np.full_like(array, 2**30), array[None]):
-            container.write(path, "model", 1, header, {**arrays, name: forged})
+            container.write(path, "model", VERSION, header, {**arrays, name: forged})
             try:
                 found = armfast.load_model(path).score(MATRIX)
             except armfast.InputError:

@@ -61,7 +61,7 @@ def test_every_truncation_and_every_changed_byte_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("kind", "version", "message"), [("context", 2, "Upgrade"), ("model", 1, "a saved model")]
+    ("kind", "version", "message"), [("context", 99, "Upgrade"), ("model", 1, "a saved model")]
 )
 def test_other_kinds_and_newer_versions(tmp_path, kind, version, message):
     container.write(tmp_path / "file", kind, version, {}, {})

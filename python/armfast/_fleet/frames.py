@@ -171,13 +171,12 @@ def _shape(
     if plan.tidy:  # Later rows may hold more than 0 and 1.
         return roles, Plan(plan.id), table.notes, {}
     guessed = first_readings(table.copy(), plan, options)
-    measured = {
-        j: reading
-        for j, reading in guessed.items()
-        if reading.measures
-        and len(table.column(j).codes) > MOST_INTEGERS
-        and len(head) == HEAD_ROWS
-    }
+
+    def is_settled(j: int) -> bool:
+        said = j in roles.measurements or table.cells.names[j] in options.known.columns
+        return said or (len(head) == HEAD_ROWS and len(table.column(j).codes) > MOST_INTEGERS)
+
+    measured = {j: how for j, how in guessed.items() if how.measures and is_settled(j)}
     return roles, plan, table.notes, measured
 
 

@@ -55,6 +55,8 @@ def as_context(
     try:
         context = _convert(data, settings, reading, schema or Schema())
     except InputError as error:
+        if allow_empty and message_of(error).kind == "empty":
+            return Context(np.zeros((0, 0), bool))
         if reading is None and (message := _through_load(message_of(error))) != str(error):
             error.args = (message,)
         raise

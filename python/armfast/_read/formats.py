@@ -66,7 +66,7 @@ def read_table(source: Source, options: TableOptions) -> Table | Context:
 
     with naming(source.name):
         found = _read_table(source, options)
-        return without_totals(found) if isinstance(found, Table) else found
+        return without_totals(found, options.known) if isinstance(found, Table) else found
 
 
 def _read_table(source: Source, options: TableOptions) -> Table | Context:

@@ -18,7 +18,7 @@ from armfast._contexts.context import Context, distinct_rows, from_merged
 from armfast._contexts.schema import Schema, Use
 from armfast._methods.choice import choose
 from armfast._models.detect import score, warn_about
-from armfast._models.inputs import as_context, conform, reading_options, split_options
+from armfast._models.inputs import conform, reading_options, split_options
 from armfast._results.result import Result
 from armfast._stream.behaviours import Behaviours
 from armfast._stream.reading import Habit
@@ -80,7 +80,7 @@ class Window:
         settings, habit = self._options.unlimited(), self._habit
         loaded = isinstance(rows, Context)
         reading = {**({} if loaded else self._reading), **reading_options(reading, ["times"])}
-        batch = as_context(rows, settings, reading, allow_empty=True, schema=habit.settled)
+        batch = habit.read(rows, settings, reading)
         if times is not None and self._span is None:
             raise InputError("times= applies only to a window with span=")
         if not batch.shape[0]:

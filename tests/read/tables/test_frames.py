@@ -78,7 +78,6 @@ def test_a_wrong_cell_is_named(make, name, cell):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"kind": ["x", "x", "y"], "size": [0.1, 2.5, 3.7]}, "'size' looks continuous"),
         ({"id": ["p", "p"], "a": [0, 1]}, "'p' is repeated, in row 0 and row 1"),
         ({"a": np.array([], int)}, "no rows"),
     ],

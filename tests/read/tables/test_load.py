@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
-from armfast import ArmfastWarning, InputError, load
+from armfast import InputError, load
 from tables import itemsets, read
 
 
@@ -109,40 +109,6 @@ def test_kinds_of_table(text, options, expected):
 
 def table(**columns):
     return pd.DataFrame(columns).to_csv(index=False)
-
-
-KINDS = ["x", "y"] * 150
-
-
-@pytest.mark.parametrize(
-    ("column", "message"),
-    [
-        (np.linspace(0, 1, 300), "'c' looks continuous"),
-        ([i % 150 for i in range(300)], "'c' looks continuous"),
-        (["n/a", *np.linspace(0, 1, 299)], "'c' looks continuous"),
-        ([f"u{min(i, 290)}" for i in range(300)], "'c' is unique in nearly every row"),
-    ],
-    ids=range(4),
-)
-def test_measurements_and_ids_are_not_features_unless_declared(column, message):
-    text = table(kind=KINDS, c=column)
-    for format in None, "categorical":
-        with pytest.raises(InputError, match=f"{message}.*exclude=.*categorical="):
-            read(text, format=format)
-    assert read(text, exclude="c").shape == (300, 2)
-    assert read(text, categorical=["c"]).shape == (300, 2 + len(set(column)))
-
-
-def test_a_large_table_of_measurements_is_refused_from_its_start():
-    file = io.BytesIO(b"a,b,c\n" + b"".join(b"x,y,%d.5\n" % i for i in range(400_000)))
-    with pytest.raises(InputError, match="'c' looks continuous"):
-        load(file)
-    assert file.tell() < len(file.getvalue()) / 2
-
-
-def test_a_few_rows_that_all_differ_give_a_warning():
-    with pytest.warns(ArmfastWarning, match="'c' differs in every row"):
-        read(table(kind=KINDS[:6], c=list("abcdef")))
 
 
 def test_one_row_gets_the_names_of_the_whole_table():

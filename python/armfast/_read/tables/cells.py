@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,10 @@ def code_objects(cells: list[Any]) -> Coded:
     number = {value: i for i, value in enumerate(dict.fromkeys(cells))}
     codes = np.fromiter(map(number.__getitem__, cells), np.uint32, len(cells))
     values = [v.item() if isinstance(v, np.number | np.str_) else v for v in number]
-    return Coded(np.arange(len(codes)), codes, [None if is_missing(v) else v for v in values])
+    # No two NaNs are equal, so the missing values are made one here.
+    filled = np.array([not is_missing(value) for value in values], bool)
+    renumbered = np.where(filled, np.cumsum(filled), 0)
+    return Coded(np.arange(len(codes)), renumbered[codes], [None, *compress(values, filled)])
 
 
 @dataclasses.dataclass

@@ -29,7 +29,7 @@ FEW_ROWS = 1000
 def context_of(table: Table, options: TableOptions) -> Context:
     """The context of a table."""
     if not table.cells.n_rows:
-        raise InputError("the table has no rows")
+        raise InputError(words("the table has no rows", kind="empty"))
     return planned_context(table, plan_of(table, options))
 
 
@@ -103,7 +103,8 @@ def _check_cells(table: Table, plan: Plan) -> None:
                 )
                 if all(c.numeric and not (c.numbers < 0).any() for c in columns):
                     template += " If the cells are counts, give {format='counts'}."
-            raise InputError(words(template, _first_wrong(column, column.strays, "0 or 1")))
+            wrong_cell = _first_wrong(column, column.strays, "0 or 1")
+            raise InputError(words(template, wrong_cell))
 
 
 def _first_wrong(column: Column, codes: list[Any], expected: str) -> str:

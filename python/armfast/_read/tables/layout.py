@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterator
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
+from armfast._contexts.schema import Reading, Use
 from armfast._read.files.unpack import peek
 from armfast._read.tables.guesses import baskets
 from armfast._read.tables.guesses.headers import FirstLine, judge_first_line
@@ -107,7 +108,7 @@ def _choose(longer: dict[str, list[Record]], options: TableOptions) -> Layout:
 def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout | None:
     """The layout of lines that list items, unless they are as even as the rows of a table."""
     titles = 0
-    while len(records) > 2 and _is_above_baskets(records):
+    while len(records) > 1 and _is_above_baskets(records):
         records, titles = records[1:], titles + 1
     rows = [[tidied(cell) for cell in cells] for _, cells in records]
     if any(name in options.known.columns for name in rows[0]):
@@ -120,6 +121,7 @@ def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout 
             return None
         records, rows = records[1:], rows[1:]
     with_ids = "0" not in body and baskets.starts_with_ids(rows) and all(row[0] for row in rows)
+    with_ids = with_ids or (options.known.baskets and options.known.reading(0) == Reading(Use.ID))
     lists = [row[with_ids:] for row in rows]
     if options.format == "baskets":
         # Without a shared item or a second column, the first line may be a header.
@@ -142,8 +144,8 @@ def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout 
 
 def _is_above_baskets(records: list[Record]) -> bool:
     """A short basket looks like a title, so it takes a comment, or an empty line after it."""
-    (line, cells), (next_line, _), (third_line, _) = records[:3]
-    set_off = next_line > line + 1 and third_line == next_line + 1 and _filled(cells) == 1
+    cells, lines = records[0][1], [line for line, _ in records[:3]]
+    set_off = _filled(cells) == 1 and lines[1] > lines[0] + 1 and lines[2:] == [lines[1] + 1]
     return set_off or _is_comment(cells) or cells[0].startswith("sep=")
 
 

@@ -11,7 +11,7 @@ from armfast._basics.errors import InputError
 from armfast._basics.messages import message_of, words
 from armfast._basics.text import counted
 from armfast._basics.threads import unlimited
-from armfast._contexts.context import Context, from_merged
+from armfast._contexts.context import Context, changed, from_merged
 from armfast._contexts.matrix import check_structure, is_sparse, merge_matrix
 from armfast._contexts.schema import Schema
 from armfast._read.tables.cells import Coded, code_numbers, code_objects, gather
@@ -20,7 +20,7 @@ from armfast._read.tables.contexts import context_of
 from armfast._read.tables.frames import frame_table, is_frame, nested
 from armfast._read.tables.guesses import doubt
 from armfast._read.tables.guesses.baskets import lists_items
-from armfast._read.tables.guesses.containers import equal_lists, holds_columns
+from armfast._read.tables.guesses.containers import equal_lists, holds_columns, may_hold_columns
 from armfast._read.tables.guesses.totals import without_totals
 from armfast._read.tables.itemsets import from_itemsets
 from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
@@ -32,11 +32,18 @@ def read_object(data: Any, options: TableOptions, settings: _core.Settings | Non
     """The context of anything but files."""
     table = frame_table(data, options) if is_frame(data) else _object_table(data, options)
     if table is not None:
-        return context_of(without_totals(table), options)
+        return context_of(without_totals(table, options.known), options)
     if isinstance(data, Context):
         options.refuse(["format", *COLUMN_OPTIONS], "a context, which is read already")
         return data
     options.refuse(COLUMN_OPTIONS, "data without columns")
+    if isinstance(data, Mapping) and options.format is None and may_hold_columns(data):
+        note = doubt(
+            "The dictionary was read as {}, each with a list of items. If its lists are columns, "
+            "give {format='categorical'}; if all is well, give {format='baskets'}.",
+            counted(len(data), "row"),
+        )
+        return changed(from_itemsets(data), notes=(note,))
     listed = isinstance(data, list | tuple) and (
         options.format == "baskets" or not _is_matrix(data)
     )

@@ -9,7 +9,7 @@ from armfast._basics.errors import InputError
 from armfast._basics.messages import words
 from armfast._basics.text import shown
 from armfast._contexts.context import Context, from_rows
-from armfast._contexts.schema import Schema
+from armfast._contexts.schema import Reading, Schema, Use
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.lines import whole_lines
 from armfast._read.tables.spelling import natural_order, tidied
@@ -84,7 +84,7 @@ def from_transactions(
     number = {feature: i for i, feature in enumerate(features)}
     feature_of = np.zeros(len(cells.values), np.uint32)
     feature_of[used] = [number[item] for item in items]
-    schema = Schema(baskets=True)
+    schema = Schema(columns={0: Reading(Use.ID)} if with_ids else {}, baskets=True)
     return from_rows(
         indptr, feature_of[entries], features=features, ids=ids, notes=notes, schema=schema
     )

@@ -172,6 +172,8 @@ def _two_columns(table: Table, columns: list[int]) -> Lines | None:
     if item.all_bits or item.fractional or not item.holds_categories:
         return None
     repeats = len(key.codes) < table.cells.n_rows
+    if not repeats and list_separator(item, alone=True):
+        return None
     keyed = id_ is not None or names.may_name_an_id(key.name)
     if names.names_a_feature(item.name) or (repeats and keyed):
         return Lines(key.index, item.index)
@@ -222,7 +224,7 @@ def look_like_counts(columns: Sequence[Column]) -> bool:
         return False
     if 3 * sum(not column.all_bits for column in columns) <= len(columns):
         return False
-    if 5 * sum(bool((column.numbers > 0).all()) for column in columns) > len(columns):
+    if 10 * sum(bool((column.numbers > 0).all()) for column in columns) > len(columns):
         return False
     numbers = np.nan_to_num(np.concatenate([column.numbers for column in columns]))
     counts = np.concatenate([column.counts for column in columns])

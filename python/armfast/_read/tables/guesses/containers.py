@@ -22,7 +22,7 @@ def equal_lists(data: Mapping[Any, Any]) -> bool:
 
 def holds_columns(lists: Sequence[Sequence[Any]]) -> bool:
     """Lists of one length are columns if they hold what no list of items does: many repeats,
-    fractions or gaps. So are a few long lists that have nothing in common.
+    or fractions. So are a few long lists whose values are of different types.
     """
     lists = [values[:_SAMPLE] for values in lists[:_SAMPLE]]
     try:
@@ -41,9 +41,15 @@ def holds_columns(lists: Sequence[Sequence[Any]]) -> bool:
     if length < max(5, len(lists) + 1):
         return False
     repeating = any(2 * k <= n > 0 for k, n in zip(kinds, filled, strict=True))
+    repeating = repeating or (length >= max(10, 3 * len(lists)) and kinds != filled)
     return repeating or (
         len(lists) > 1 and len(cells) == sum(map(len, sets)) and _typed_apart(sets)
     )
+
+
+def may_hold_columns(data: Mapping[Any, Any]) -> bool:
+    """A few long lists of items are seldom all of one length."""
+    return equal_lists(data) and len(next(iter(data.values()))) >= max(10, 3 * len(data))
 
 
 def _typed_apart(sets: Sequence[Set[Any]]) -> bool:

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from enum import Enum
 
 from armfast._read.tables.amounts import amount
+from armfast._read.tables.guesses.baskets import separator_of
 from armfast._read.tables.guesses.names import names_an_id, numbered_tail
-from armfast._read.tables.spelling import BITS, PLACEHOLDERS
+from armfast._read.tables.spelling import BITS, PLACEHOLDERS, split_items
 from armfast._read.tables.times import is_time
 
 # Fewer rows than this show no habits for the first line to share.
@@ -52,6 +53,8 @@ def _plainly_names(first: Sequence[str]) -> bool:
 
 def _is_repeated(first: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
     """Exports that were pasted together repeat the header whole, and seldom."""
+    if not all(math.isnan(_number(cell)) for cell in first):
+        return False
     echoes = [row for row in rows if any(a and a == b for a, b in zip(first, row, strict=False))]
     whole = all(list(row[: len(first)]) == list(first) for row in echoes)
     return whole and 0 < len(echoes) < max(3, len(rows) / 10)
@@ -64,17 +67,20 @@ def _is_like(cell: str, below: list[str]) -> bool | None:
         return cell in below or None
     numbers = [_number(text) for text in values]
     if not any(map(math.isnan, numbers)):
-        # Years and ports are names too, but then they lie far from the cells below.
+        # A number far from the cells below may be a name, such as a year, or just an odd row.
         low, high = min(numbers), max(numbers)
         reach = 0 if values <= BITS else max(high - low, 1)
         if math.isnan(number := _number(cell)):
             return False
-        return low - reach <= number <= high + reach or (False if number % 1 == 0 else None)
+        return low - reach <= number <= high + reach or None
     if all(map(is_time, values)):
         return is_time(cell)
     if cell in values:
         # A column may mark its rows with its own name, and leave the others empty.
         return None if values == {cell} and "" in below else True
+    if mark := separator_of([cell]):
+        items = {item for text in values for item in split_items(text, mark)}
+        return items.issuperset(split_items(cell, mark)) or None
     shapes = {_shape(text) for text in values}
     return (_shape(cell) in shapes and _shape(cell) != cell and len(shapes) <= 3) or None
 

@@ -187,7 +187,7 @@ def _rows_of_items(table: Table, free: list[int], options: TableOptions) -> dict
     count, stem = names.numbered_tail(table.names(free))
     places = free[len(free) - count :]
     earlier = [options.known.columns.get(name) for name in table.names(places)]
-    if options.known.baskets and any(earlier):
+    if options.known.baskets and (any(earlier) or names.names_a_list(stem)):
         return {j: own or Reading(Use.ITEM) for j, own in zip(places, earlier, strict=True)}
     if count < 2 or any(
         c.fractional or c.all_bits > (c.filled < 1) for c in map(table.column, places)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.text import counted, shown, some
+from armfast._contexts.schema import Schema
 from armfast._read.tables.amounts import amount
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.guesses.names import names_a_summary, names_a_total
@@ -18,7 +19,7 @@ END_ROWS = 3
 MOST_SUBTOTALS = 200
 
 
-def without_totals(table: Table) -> Table:
+def without_totals(table: Table, known: Schema) -> Table:
     """The table without its rows of sums and its column of sums, each with a note."""
     rows = _total_rows(table) if table.cells.n_rows > 2 else {}
     if rows:
@@ -33,7 +34,8 @@ def without_totals(table: Table) -> Table:
             index=None if table.index is None else table.index[staying],
             notes=[*table.notes, f"Left out the totals in {which}{more}."],
         )
-    if (margin := _total_column(table, beside_totals=bool(rows))) is not None:
+    margin = _total_column(table, beside_totals=bool(rows))
+    if margin is not None and table.cells.names[margin] not in known.columns:
         table.roles.features.remove(margin)
         table.notes.append(f"Left out the totals in the column {some(table.names([margin]))}.")
     return table
