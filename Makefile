@@ -10,13 +10,24 @@ INSTALL := $(BUILD) -C build-dir=build/venv -C cmake.define.ARMFAST_WERROR=$(WER
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f ! -name '*.pyc' ! -name '*.so')
 CPP := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo test lint format sanitize test-arm fuzz dist bench quality reproduce api clean
+.PHONY: demo test test-lowest lint format sanitize test-arm fuzz dist bench quality reproduce api clean
 
 demo: .venv/with-core
 	$(BIN)/armfast demo
 
 test: .venv/with-test
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# Every library that users install, at the lowest version that pyproject.toml allows. Those have no
+# wheels for recent Pythons, so give PYTHON=python3.10 or 3.11.
+LOWEST := build/lowest
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)/venv
+	sed -n '/^dependencies/,/^all = /p' pyproject.toml | grep -o '"[^"]*>=[^"]*"' \
+	  | sed 's/"//g; s/\[.*\]//; s/>=/==/' > $(LOWEST)/versions.txt
+	$(LOWEST)/venv/bin/pip install --quiet -c $(LOWEST)/versions.txt \
+	  --config-settings build-dir=$(LOWEST)/objects ".[test]"
+	$(LOWEST)/venv/bin/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/with-lint
 	$(BIN)/ruff check

@@ -68,6 +68,7 @@ class Column:
         self.cells, self.index, self.name = cells, index, cells.names[index]
         self.codes = cells.by_column[index]
         self.counts = cells.counts[self.codes]
+        self._seconds: dict[str, NDArray[np.float64]] = {}
 
     @functools.cached_property
     def values(self) -> list[Any]:
@@ -175,9 +176,17 @@ class Column:
         """Whether it has values such as 007, which nobody writes for an amount."""
         return any(isinstance(v, str) and _LEADING_ZERO.fullmatch(v) for v in self.glance)
 
+    @functools.cached_property
+    def order(self) -> str:
+        """What its dates show of the order of day and month, as `day_order` gives it."""
+        return day_order(self.glance) and day_order(self.values)
+
     def measured(self, reading: Reading) -> NDArray[np.float64]:
         """Each value's number or, for times, its seconds. The reading settles an unclear style."""
         if reading.use is Use.TIME:
-            numbers = self.numbers if self.has_numbers else np.full(len(self.codes), np.nan)
-            return moments(self.values, numbers, day_order(self.values).strip("?") or reading.style)
+            order = self.order.strip("?") or reading.style.strip("?")
+            if order not in self._seconds:
+                numbers = self.numbers if self.has_numbers else np.full(len(self.codes), np.nan)
+                self._seconds[order] = moments(self.values, numbers, order)
+            return self._seconds[order]
         return self.numbers if self.mark or reading.style != "," else amounts(self.values, ",")

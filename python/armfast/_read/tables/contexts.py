@@ -1,6 +1,7 @@
 """Making the context of a table: its features, its ids and its details."""
 
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -142,16 +143,16 @@ def _detail(values: list[Any]) -> list[Any]:
 
 
 def _check_filled(cells: Cells, column: int) -> None:
-    for value in cells.by_column[column].tolist():
-        if is_missing(cells.values[value]):
-            raise InputError(
-                words(
-                    "{} has no id in the column {}. Fill it in, or leave the column out with "
-                    "{exclude=}.",
-                    cells.place(cells.first_row(value)),
-                    shown(cells.names[column]),
-                )
+    codes = cells.by_column[column].tolist()
+    for value in compress(codes, map(is_missing, map(cells.values.__getitem__, codes))):
+        raise InputError(
+            words(
+                "{} has no id in the column {}. Fill it in, or leave the column out with "
+                "{exclude=}.",
+                cells.place(cells.first_row(value)),
+                shown(cells.names[column]),
             )
+        )
 
 
 def ids_in(cells: Cells, column: int) -> list[Hashable]:

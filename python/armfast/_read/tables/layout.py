@@ -107,6 +107,8 @@ def _choose(longer: dict[str, list[Record]], options: TableOptions) -> Layout:
 
 def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout | None:
     """The layout of lines that list items, unless they are as even as the rows of a table."""
+    if records[-1][1].count("0") > 1:  # No basket, and a wide table is spared the closer look.
+        return None
     titles = 0
     while len(records) > 1 and _is_above_baskets(records):
         records, titles = records[1:], titles + 1
@@ -265,8 +267,11 @@ def _table(delimiter: str, sample: list[Record], options: TableOptions) -> Layou
     if one_short and not may_name_an_id(header[0].strip()):
         header = ["", *header]
     # Names keep their outer spaces only where nothing else tells them apart.
-    times = collections.Counter(map(tidied, header))
-    names: list[Hashable] = [n if times[tidied(n)] > 1 and tidied(n) else tidied(n) for n in header]
+    tidy = list(map(tidied, header))
+    times = collections.Counter(tidy)
+    names: list[Hashable] = [
+        raw if name and times[name] > 1 else name for raw, name in zip(header, tidy, strict=True)
+    ]
     return Layout(delimiter, line + breaks, names, line, titles, first)
 
 
@@ -274,12 +279,12 @@ def _first_line(records: list[Record], used: int, options: TableOptions) -> Firs
     header = records[0][1]
     if _are_bits(records[:2]) and not _may_be_header(header):
         return FirstLine.DATA
-    first, known = [tidied(cell) for cell in header[:used]], options.known.columns
+    first, known = list(map(tidied, header[:used])), options.known.columns
     named = [options.id_column, *options.exclude, *options.keep]
     if not {*named, *known}.isdisjoint(cell for cell in first if not cell.isdigit()):
         return FirstLine.HEADER
     if list(known) == list(range(len(first))) and first != list(map(str, known)):
         return FirstLine.DATA
-    if _are_bits(records[1:_FEWEST_LINES]):
+    if all(BITS.issuperset(cells[1:]) for _, cells in records[1:]) and len(first) > 2:
         return FirstLine.HEADER
     return judge_first_line(first, [[tidied(cell) for cell in cells] for _, cells in records[1:]])

@@ -47,12 +47,14 @@ class Histogram(NamedTuple):
         order = np.argsort(numbers[finite])
         values, counts = np.clip(numbers[finite][order], -_LARGEST, _LARGEST), counts[finite][order]
         values[np.abs(values) < _SMALLEST] = 0
-        while True:
-            values = (values.view(np.int64) >> dropped << dropped).view(np.float64)
-            starts = np.flatnonzero(np.diff(values, prepend=-np.inf))
-            if len(starts) <= MOST_VALUES:
-                return cls(values[starts], np.add.reduceat(counts, starts), dropped)
-            dropped += 1
+        if len(values) > MOST_VALUES:
+            # Two neighbours stay apart as long as the highest bit in which they differ is kept.
+            differing = values.view(np.uint64)[1:] ^ values.view(np.uint64)[:-1]
+            last = np.partition(differing, -MOST_VALUES)[-MOST_VALUES]
+            dropped = max(dropped, int(last).bit_length())
+        values = (values.view(np.int64) >> dropped << dropped).view(np.float64)
+        starts = np.flatnonzero(np.diff(values, prepend=-np.inf))
+        return cls(values[starts], np.add.reduceat(counts, starts), dropped)
 
     @classmethod
     def sum(cls, parts: Iterable[Histogram]) -> Histogram:

@@ -28,7 +28,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:,[0-9]{3})*(?:[.,][0-9]*)?|\.[0-9]+)(?:[
 def is_missing(value: Any) -> bool:
     """Whether a cell is empty, null or NaN."""
     if isinstance(value, str):
-        return not tidied(value)
+        return not (value[:1].isalnum() or tidied(value))
     pandas = sys.modules.get("pandas")
     return value is None or (pandas is not None and value is pandas.NA) or bool(value != value)
 

@@ -1,5 +1,6 @@
 """Reading cells as dates and times, and naming the parts of them that repeat."""
 
+import contextlib
 import datetime
 import math
 import re
@@ -38,6 +39,7 @@ _FORMS = [
     re.compile(form, re.ASCII | re.IGNORECASE)
     for form in (*(rf"{date}(?:(?:[t:]|,? +){_CLOCK})?" for date in _DATES), _CLOCK)
 ]
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:[\d.]+)?(Z|[-+][\d:]+)?)?", re.ASCII)
 # From 1995 to 2100, in the units that clocks count in.
 _EPOCH_SECONDS, _EPOCH_UNITS = (8e8, 4.1e9), (1, 1e3, 1e6, 1e9)
 
@@ -66,6 +68,10 @@ def moments(values: Sequence[Any], numbers: NDArray[np.float64], order: str) -> 
     """
     seconds = from_numbers(numbers)
     others = np.flatnonzero(np.isnan(numbers)).tolist()
+    iso = [i for i in others if type(values[i]) is str and _ISO.fullmatch(values[i])]
+    with contextlib.suppress(ValueError):  # NumPy reads the commonest form many times faster.
+        seconds[iso] = np.array([values[i][:16] for i in iso], "M8[m]").astype(np.int64) * 60
+    others = np.flatnonzero(np.isnan(numbers) & np.isnan(seconds)).tolist()
     seconds[others] = [_moment(values[i], order) for i in others]
     return seconds
 
@@ -138,7 +144,11 @@ def _moment(value: Any, order: str) -> float:
             return math.nan
     if not isinstance(value, datetime.date | datetime.time) or value != value:
         return math.nan
-    days = value.toordinal() - _EPOCH.toordinal() if isinstance(value, datetime.date) else 0
+    days = (
+        datetime.date.toordinal(value) - _EPOCH.toordinal()
+        if isinstance(value, datetime.date)
+        else 0
+    )
     return float(days * DAY + getattr(value, "hour", 0) * HOUR + getattr(value, "minute", 0) * 60)
 
 

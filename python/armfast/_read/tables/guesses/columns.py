@@ -25,6 +25,8 @@ FEWEST_ROWS = 5
 # A measurement may have a few words such as "unknown" among its numbers, or any in a few rows.
 MOST_WORDS, MOST_WORD_SHARE = 3, 0.1
 
+_FEW_VALUES = 10_000
+
 
 def is_measurement(column: Column) -> bool:
     """Numbers are a measurement when they are too many for a set of codes or grades."""
@@ -46,7 +48,7 @@ def is_likely_measurement(column: Column, *, beside_measurements: bool) -> bool:
         return False
     if beside_measurements and (count > MOST_FRACTIONS or count == column.filled >= 3):
         return True
-    lone = np.count_nonzero(column.counts == 1) >= LONE_SHARE * column.filled
+    lone = int(np.count_nonzero(column.counts == 1)) >= LONE_SHARE * column.filled
     named = names_an_amount(column.name) and count > min(ENOUGH_ROWS, max(column.filled // 2, 10))
     return (named and lone) or _seldom_repeats(count, column.filled, SPARSE_SHARE)
 
@@ -98,7 +100,8 @@ def is_id_like(column: Column) -> bool:
     count, filled = len(column.codes) - (column.filled < column.cells.n_rows), column.filled
     if 2 * count < filled or (filled < ENOUGH_ROWS and 2 * filled < column.cells.n_rows):
         return False
-    count = len(column.distinct)
+    if count < _FEW_VALUES:  # Among many, a few that are spelled in two ways make no difference.
+        count = len(column.distinct)
     if _seldom_repeats(count, filled, UNIQUE_SHARE):
         return True
     if column.counts[[bool(text) for text in column.texts]].max(initial=0) > max(3, filled / 10):

@@ -24,7 +24,7 @@ from armfast._read.tables.options import TableOptions
 from armfast._read.tables.ranges import Histogram, cuts_of
 from armfast._read.tables.spelling import BITS, spelled
 from armfast._read.tables.table import Table
-from armfast._read.tables.times import day_order, repeating_parts
+from armfast._read.tables.times import repeating_parts
 
 # The shape of baskets is told from this many rows.
 SAMPLE_ROWS = 300
@@ -309,7 +309,7 @@ def _said(table: Table, column: Column, options: TableOptions) -> Reading | None
 def _measure(column: Column, *, times: bool) -> Reading:
     """A reading that is still without its cuts."""
     if times:
-        return Reading(Use.TIME, style=day_order(column.values))
+        return Reading(Use.TIME, style=column.order)
     return Reading(Use.RANGES, style=column.mark)
 
 
