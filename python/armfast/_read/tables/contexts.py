@@ -1,6 +1,7 @@
 """Making the context of a table: its features, its ids and its details."""
 
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ FEW_ROWS = 1000
 def context_of(table: Table, options: TableOptions) -> Context:
     """The context of a table."""
     if not table.cells.n_rows:
-        raise InputError("the table has no rows")
+        raise InputError(words("the table has no rows", kind="empty"))
     return planned_context(table, plan_of(table, options))
 
 
@@ -103,7 +104,8 @@ def _check_cells(table: Table, plan: Plan) -> None:
                 )
                 if all(c.numeric and not (c.numbers < 0).any() for c in columns):
                     template += " If the cells are counts, give {format='counts'}."
-            raise InputError(words(template, _first_wrong(column, column.strays, "0 or 1")))
+            wrong_cell = _first_wrong(column, column.strays, "0 or 1")
+            raise InputError(words(template, wrong_cell))
 
 
 def _first_wrong(column: Column, codes: list[Any], expected: str) -> str:
@@ -141,16 +143,16 @@ def _detail(values: list[Any]) -> list[Any]:
 
 
 def _check_filled(cells: Cells, column: int) -> None:
-    for value in cells.by_column[column].tolist():
-        if is_missing(cells.values[value]):
-            raise InputError(
-                words(
-                    "{} has no id in the column {}. Fill it in, or leave the column out with "
-                    "{exclude=}.",
-                    cells.place(cells.first_row(value)),
-                    shown(cells.names[column]),
-                )
+    codes = cells.by_column[column].tolist()
+    for value in compress(codes, map(is_missing, map(cells.values.__getitem__, codes))):
+        raise InputError(
+            words(
+                "{} has no id in the column {}. Fill it in, or leave the column out with "
+                "{exclude=}.",
+                cells.place(cells.first_row(value)),
+                shown(cells.names[column]),
             )
+        )
 
 
 def ids_in(cells: Cells, column: int) -> list[Hashable]:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterator
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
+from armfast._contexts.schema import Reading, Use
 from armfast._read.files.unpack import peek
 from armfast._read.tables.guesses import baskets
 from armfast._read.tables.guesses.headers import FirstLine, judge_first_line
@@ -106,8 +107,10 @@ def _choose(longer: dict[str, list[Record]], options: TableOptions) -> Layout:
 
 def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout | None:
     """The layout of lines that list items, unless they are as even as the rows of a table."""
+    if records[-1][1].count("0") > 1:  # No basket, and a wide table is spared the closer look.
+        return None
     titles = 0
-    while len(records) > 2 and _is_above_baskets(records):
+    while len(records) > 1 and _is_above_baskets(records):
         records, titles = records[1:], titles + 1
     rows = [[tidied(cell) for cell in cells] for _, cells in records]
     if any(name in options.known.columns for name in rows[0]):
@@ -120,6 +123,7 @@ def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout 
             return None
         records, rows = records[1:], rows[1:]
     with_ids = "0" not in body and baskets.starts_with_ids(rows) and all(row[0] for row in rows)
+    with_ids = with_ids or (options.known.baskets and options.known.reading(0) == Reading(Use.ID))
     lists = [row[with_ids:] for row in rows]
     if options.format == "baskets":
         # Without a shared item or a second column, the first line may be a header.
@@ -142,8 +146,8 @@ def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout 
 
 def _is_above_baskets(records: list[Record]) -> bool:
     """A short basket looks like a title, so it takes a comment, or an empty line after it."""
-    (line, cells), (next_line, _), (third_line, _) = records[:3]
-    set_off = next_line > line + 1 and third_line == next_line + 1 and _filled(cells) == 1
+    cells, lines = records[0][1], [line for line, _ in records[:3]]
+    set_off = _filled(cells) == 1 and lines[1] > lines[0] + 1 and lines[2:] == [lines[1] + 1]
     return set_off or _is_comment(cells) or cells[0].startswith("sep=")
 
 
@@ -263,8 +267,11 @@ def _table(delimiter: str, sample: list[Record], options: TableOptions) -> Layou
     if one_short and not may_name_an_id(header[0].strip()):
         header = ["", *header]
     # Names keep their outer spaces only where nothing else tells them apart.
-    times = collections.Counter(map(tidied, header))
-    names: list[Hashable] = [n if times[tidied(n)] > 1 and tidied(n) else tidied(n) for n in header]
+    tidy = list(map(tidied, header))
+    times = collections.Counter(tidy)
+    names: list[Hashable] = [
+        raw if name and times[name] > 1 else name for raw, name in zip(header, tidy, strict=True)
+    ]
     return Layout(delimiter, line + breaks, names, line, titles, first)
 
 
@@ -272,12 +279,12 @@ def _first_line(records: list[Record], used: int, options: TableOptions) -> Firs
     header = records[0][1]
     if _are_bits(records[:2]) and not _may_be_header(header):
         return FirstLine.DATA
-    first, known = [tidied(cell) for cell in header[:used]], options.known.columns
+    first, known = list(map(tidied, header[:used])), options.known.columns
     named = [options.id_column, *options.exclude, *options.keep]
     if not {*named, *known}.isdisjoint(cell for cell in first if not cell.isdigit()):
         return FirstLine.HEADER
     if list(known) == list(range(len(first))) and first != list(map(str, known)):
         return FirstLine.DATA
-    if _are_bits(records[1:_FEWEST_LINES]):
+    if all(BITS.issuperset(cells[1:]) for _, cells in records[1:]) and len(first) > 2:
         return FirstLine.HEADER
     return judge_first_line(first, [[tidied(cell) for cell in cells] for _, cells in records[1:]])
