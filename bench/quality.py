@@ -5,6 +5,7 @@ Run from the repository root, with PYTHONPATH=tests. `--write-docs` refreshes th
 
 import argparse
 import csv
+import itertools
 import re
 import sys
 import warnings
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from pyod.models.ecod import ECOD
+from sklearn import datasets
 from sklearn.ensemble import IsolationForest
 
 import armfast
@@ -25,6 +27,9 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 VERDICTS = (10, 20, 30, 50)
 FOREST_SEEDS = 3
 ECOD_CELLS = 10_000_000
+# scikit-learn's tables. Each class in turn is thinned to this share of the other rows, so often.
+MEASURED = "iris", "wine", "breast_cancer"
+RARE_SHARE, DRAWS = 0.05, 10
 
 
 @cache
@@ -138,6 +143,30 @@ def quality_table(families, methods):
         yield line(f"**{family}, mean {unit}**", np.mean(figures, axis=0), mark_best=True)
 
 
+def with_a_rare_class(name):
+    """Frames of measurements, each with its labels."""
+    frame, classes = getattr(datasets, f"load_{name}")(return_X_y=True, as_frame=True)
+    for rare, draw in itertools.product(np.unique(classes), range(DRAWS)):
+        own, rest = np.flatnonzero(classes == rare), np.flatnonzero(classes != rare)
+        few = np.random.default_rng(draw).choice(own, round(RARE_SHARE * len(rest)), replace=False)
+        rows = np.sort(np.r_[rest, few])
+        yield frame.iloc[rows], np.isin(rows, few)
+
+
+def measurements_table():
+    """`detect` is given the frame and no option, and IsolationForest the raw numbers."""
+    yield from heading("Table", "auto", "IsolationForest")
+    figures = []
+    for name in MEASURED:
+        runs = []
+        for seed, (frame, labels) in enumerate(with_a_rare_class(name)):
+            forest = -IsolationForest(random_state=seed).fit(frame).score_samples(frame)
+            runs.append([armfast.auc(labels, s) for s in (armfast.detect(frame).scores, forest)])
+        figures.append(np.mean(runs, axis=0))
+        yield line(name.replace("_", " "), figures[-1])
+    yield line("**Mean AUC**", np.mean(figures, axis=0))
+
+
 def shares_found(context, labels):
     """Down the fixed ranking and in a review, by turns, with the labels as the analyst."""
     review = armfast.Review(context)
@@ -177,12 +206,18 @@ def report(lines, page, write):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    every = [*FAMILIES, "Measurements"]
+    parser.add_argument("--families", nargs="+", choices=every, default=every)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--write-docs", action="store_true", help="put the tables into docs/")
     args = parser.parse_args()
-    if args.write_docs and (args.families, args.methods) != (list(FAMILIES), list(METHODS)):
+    if args.write_docs and (args.families, args.methods) != (every, list(METHODS)):
         parser.error("--write-docs needs every family and method")
+    if "Measurements" in args.families:
+        args.families = [family for family in args.families if family in FAMILIES]
+        report(measurements_table(), "inputs.md", args.write_docs)
+    if not args.families:
+        return
     if not DATA.is_dir():
         sys.exit(f"no real data in {real_data.FOLDER}: set ARMFAST_DATA (see CONTRIBUTING.md)")
     # VR-ARM finds no rule in one-hot views, and ECOD no skewness in constant columns.

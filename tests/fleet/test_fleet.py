@@ -14,7 +14,7 @@ import scipy.sparse
 
 import armfast
 from armfast import ArmfastWarning, InputError
-from armfast._fleet import frames, logs, tasks
+from armfast._fleet import census, frames, logs, tasks
 from armfast._fleet.excerpt import excerpt
 from armfast._methods.choice import METHODS
 from armfast._read.tables import ranges
@@ -157,7 +157,7 @@ def test_bad_frames(frame, message):
 @pytest.mark.parametrize("most_values", [64, ranges.MOST_VALUES])
 def test_measurements_are_cut_as_on_one_machine(monkeypatch, most_values):
     monkeypatch.setattr(frames, "HEAD_ROWS", 150)
-    monkeypatch.setattr(frames, "MOST_VALUES", 50)
+    monkeypatch.setattr(census, "MOST_VALUES", 50)
     monkeypatch.setattr(ranges, "MOST_VALUES", most_values)
     sizes = np.r_[np.sort(np.random.default_rng(0).lognormal(5, 1, 398)), np.nan, 1e9]
     frame = pd.DataFrame({"size": sizes, "at": pd.date_range("2024", periods=400, freq="7h")})
@@ -180,7 +180,7 @@ def test_a_series_is_refused():
 
 
 def test_a_frame_with_too_many_values(monkeypatch):
-    monkeypatch.setattr(frames, "MOST_VALUES", 50)
+    monkeypatch.setattr(census, "MOST_VALUES", 50)
     with pytest.raises(InputError, match=r"more than 50 different values.*'c' has the most"):
         armfast.detect(partitioned(bits(c=np.arange(200) // 2)))
 

@@ -5,75 +5,32 @@ The first rows show its shape. The kinds of its columns and their cuts follow fr
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
-
-import numpy as np
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Option, words
 from armfast._basics.text import shown
 from armfast._contexts.context import Context, Origin, changed
 from armfast._contexts.schema import FLAG, LEFT_OUT, Reading, Schema, Use
+from armfast._fleet.census import Census, Counted, add, cells_of, count
 from armfast._fleet.context import FleetContext
 from armfast._fleet.parts import Part
 from armfast._fleet.tasks import Task, fetch, fold, keep, repeats, task
-from armfast._read.tables.cells import Cells, Coded, gather
-from armfast._read.tables.columns import Column, Roles
+from armfast._read.tables.columns import Roles
 from armfast._read.tables.contexts import check_names, planned_context, schema_from
 from armfast._read.tables.features import every_range, features_of
-from armfast._read.tables.frames import Labels, Nested, code_pandas, nested
+from armfast._read.tables.frames import Labels
 from armfast._read.tables.guesses.columns import MOST_INTEGERS
-from armfast._read.tables.guesses.plan import (
-    Plan,
-    are_tidy_bits,
-    first_readings,
-    histogram_of,
-    plan_columns,
-    plan_shape,
-)
+from armfast._read.tables.guesses.plan import first_readings, plan_columns
+from armfast._read.tables.guesses.shapes import Plan, are_tidy_bits, plan_shape
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.ranges import Histogram
-from armfast._read.tables.spelling import spelled
 from armfast._read.tables.table import Table
 
 # The column of ids, and those with very many numbers or times, are told from this many rows.
 HEAD_ROWS = 10_000
-MOST_VALUES = 1_000_000
-
-
-@dataclass(eq=False)
-class _Census:
-    """What consecutive partitions hold."""
-
-    # For each column and spelling: a value that has it, how many rows do, and the first of them.
-    values: dict[tuple[int, str], tuple[Any, int, int]]
-    sizes: list[int]
-    # The first label of each partition with rows, if its index is unique, and whether it counts up.
-    labels: list[tuple[Hashable, bool] | None]
-    # For the columns with too many numbers or times, these stand in for those values.
-    histograms: dict[int, Histogram] = field(default_factory=dict)
-
-
-class _Counted(Cells):
-    """A census in the form that `Column` reads."""
-
-    def __init__(self, names: Sequence[Hashable], census: _Census) -> None:
-        self.names, self.place, self._n_rows = names, "row {}".format, sum(census.sizes)
-        self.columns = np.array([column for column, _ in census.values], np.uint32)
-        self.values, counts, self._firsts = (
-            [entry[i] for entry in census.values.values()] for i in range(3)
-        )
-        self.counts = np.array(counts, np.int64)
-
-    @property
-    def n_rows(self) -> int:
-        return self._n_rows
-
-    def first_row(self, value: int) -> int:
-        return int(self._firsts[value])
 
 
 def read_frame(frame: Any, options: TableOptions) -> Context:
@@ -90,9 +47,9 @@ def read_frame(frame: Any, options: TableOptions) -> Context:
 
     used = [j for j in roles.features if j != plan.id and plan.readings.get(j) != LEFT_OUT]
     counting = {"used": used, "measured": measured, "options": options}
-    counts = (task(_count, partition, **counting) for partition in partitions)
-    census = fold(_add, counts, names=names, options=options)
-    whole = Table(_Counted(names, census), roles, notes, labelled=labelled)
+    counts = (task(count, partition, **counting) for partition in partitions)
+    census = fold(add, counts, names=names, options=options)
+    whole = Table(Counted(names, census), roles, notes, labelled=labelled)
     plan_columns(whole, plan, options, {j: (measured[j], census.histograms[j]) for j in measured})
 
     by_index = plan.id is None and options.id_column is None
@@ -123,18 +80,6 @@ def read_frame(frame: Any, options: TableOptions) -> Context:
     )
 
 
-def _cells(frame: Any, used: Iterable[int], options: TableOptions, start: int = 0) -> Cells:
-    def coded(wanted: set[int]) -> Iterator[Coded | None]:
-        for j, (name, series) in enumerate(frame.items()):
-            try:
-                yield code_pandas(series) if j in wanted else None
-            except Nested:
-                raise nested(name, options) from None
-
-    cells = gather(frame.columns.tolist(), len(frame), coded(set(used)))
-    return replace(cells, place=lambda row: f"row {start + row}")
-
-
 def _heads(partitions: list[Task]) -> list[Task]:
     heads: list[Task] = []
     n_rows = 0
@@ -158,7 +103,7 @@ def _shape(
 
     head = pd.concat(filter(len, heads)).head(HEAD_ROWS)
     roles = Roles.of(head.columns.tolist(), options)
-    table = Table(_cells(head, roles.used, options), roles, labelled=labelled)
+    table = Table(cells_of(head, roles.used, options), roles, labelled=labelled)
     plan = plan_shape(table, options)
     if any(reading.use is Use.PAIRED for reading in plan.readings.values()):
         raise InputError(
@@ -180,62 +125,6 @@ def _shape(
     return roles, plan, table.notes, measured
 
 
-def _count(
-    frame: Any, used: list[int], measured: dict[int, Reading], options: TableOptions
-) -> _Census:
-    if not len(frame):
-        return _Census({}, [0], [])
-    cells, index = _cells(frame, used, options), frame.index
-    entry = np.full(len(cells.values), len(cells.entries))
-    np.minimum.at(entry, cells.entries, np.arange(len(cells.entries)))
-    firsts = np.searchsorted(cells.indptr, entry, "right") - 1
-    values: dict[tuple[int, str], tuple[Any, int, int]] = {}
-    histograms = {}
-    for j in used:
-        codes = cells.by_column[j]
-        if j in measured:
-            column = Column(cells, j)
-            histograms[j] = histogram_of(column, measured[j])
-            codes = codes[np.isnan(column.measured(measured[j]))]
-        for v in codes.tolist():
-            value = cells.values[v]
-            _enter(values, (j, spelled(value)), value, int(cells.counts[v]), int(firsts[v]))
-    counts_up = index.dtype.kind == "i" and bool((np.diff(index) == 1).all())
-    label = (index[0], counts_up) if index.is_unique else None
-    return _Census(values, [len(frame)], [label], histograms)
-
-
-def _enter(values: dict[Any, Any], key: tuple[int, str], value: Any, n: int, first: int) -> None:
-    value, before, earlier = values.get(key, (value, 0, first))
-    values[key] = value, before + n, min(first, earlier)
-
-
-def _add(*censuses: _Census, names: list[Hashable], options: TableOptions) -> _Census:
-    total = _Census({}, [], [])
-    for census in censuses:
-        start = sum(total.sizes)
-        for key, (value, count, first) in census.values.items():
-            _enter(total.values, key, value, count, start + first)
-        total.sizes += census.sizes
-        total.labels += census.labels
-        for j, histogram in census.histograms.items():
-            before = [total.histograms[j]] if j in total.histograms else []
-            total.histograms[j] = Histogram.sum([*before, histogram])
-        if len(total.values) > MOST_VALUES + 2 * len(names):
-            widest = names[np.bincount([column for column, _ in total.values]).argmax()]
-            raise InputError(
-                words(
-                    "the frame holds more than {} different values, which is the limit. The column "
-                    "{} has the most: leave it out with {}, or cut it into ranges with {}.",
-                    f"{MOST_VALUES:,}",
-                    shown(widest),
-                    options.excluding([widest]),
-                    Option("measurements", [widest]),
-                )
-            )
-    return total
-
-
 def _features(whole: Table, plan: Plan, parts: list[Task]) -> tuple[Hashable, ...]:
     """In the order of one machine. Which ranges occur, only the parts can tell."""
     items = {j: reading for j, reading in plan.readings.items() if reading.use is Use.ITEM}
@@ -255,7 +144,7 @@ def _among(part: Part, names: set[Hashable]) -> set[Hashable]:
     return names.intersection(part.context.features)
 
 
-def _may_be_ids(census: _Census) -> bool:
+def _may_be_ids(census: Census) -> bool:
     """Whether an unnamed index of whole numbers neither counts the rows nor plainly repeats."""
     labels = [label for label in census.labels if label is not None]
     if len({first for first, _ in labels}) < len(census.labels):
@@ -271,7 +160,7 @@ def _read_partition(
     plan = replace(plan, readings={j: plan.readings[j] for j in needed})
     needed += [*roles.kept, *([] if plan.id is None else [plan.id])]
     ids = (Labels.of(frame.index).ids() or frame.index.tolist()) if by_index else positions
-    table = Table(_cells(frame, needed, options, positions.start), roles, labels=ids)
+    table = Table(cells_of(frame, needed, options, positions.start), roles, labels=ids)
     flags = all(reading == FLAG for reading in plan.readings.values())
     plan.tidy = flags and are_tidy_bits(table, list(plan.readings))
     return Part(changed(planned_context(table, plan), schema=Schema(), origin=Origin()), positions)

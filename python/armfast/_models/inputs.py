@@ -91,7 +91,7 @@ def _convert(
         return data
     plain = isinstance(data, np.ndarray) and data.dtype.kind in "biuf"
     if (plain or is_sparse(data)) and not reading and not schema.measures:
-        return from_merged(merge_matrix(data, settings))
+        return _from_matrix(data, settings)
     if is_a(data, "dask.array", "Array"):
         from armfast._fleet.arrays import read_array
 
@@ -105,6 +105,16 @@ def _convert(
     if is_a(data, "dask.dataframe", "Series"):
         raise InputError("a Dask series is one column; pass a Dask data frame or array")
     return loading.read(data, reading or {}, known=schema, settings=settings, say=say)
+
+
+def _from_matrix(matrix: Any, settings: _core.Settings) -> Context:
+    try:
+        return from_merged(merge_matrix(matrix, settings))
+    except InputError as error:
+        if message_of(error).place.column is None:
+            raise
+        dense = words("{measurements=True} for measurements, or ") if not is_sparse(matrix) else ""
+        raise InputError(words("{}. Give {}{format='counts'} for counts.", error, dense)) from None
 
 
 def _through_load(message: Message) -> Message:

@@ -47,6 +47,8 @@ def basket_lines(header="", *, pad=False, mark=",", ids=False):
         basket_lines("Item 1,Item 2,Item 3,Item 4"),
         basket_lines("p1,p2,p3,p4", pad=True),
         basket_lines("0,1,2,3", pad=True),
+        basket_lines("Week 3\nitem1,item2,item3,item4", pad=True),
+        order_lines("pid,call,count", "{},{},2"),
         basket_lines("items,,,", pad=True),
         basket_lines("first,second,third,fourth", pad=True),
         basket_lines("id,item1,item2,item3,item4", pad=True, ids=True),
@@ -68,6 +70,24 @@ def test_baskets(text):
     few = "\n".join(lines[: start + (len(BASKETS[0]) if len(lines) > 50 else 1)])
     found = armfast.fit(context).score(io.StringIO(few))
     assert rows(found.context) == SETS[:1]
+
+
+@pytest.mark.parametrize("pad", [False, True])
+def test_baskets_of_item_numbers(pad):
+    text = basket_lines(pad=pad)
+    for number, item in enumerate(GOODS, 10):
+        text = text.replace(item, str(number))
+    assert rows(read(text)) == [{10 + GOODS.index(item) for item in basket} for basket in BASKETS]
+
+
+def test_a_row_that_pandas_took_for_the_header():
+    with pytest.warns(armfast.ArmfastWarning, match="pandas took for the header"):
+        load(pd.read_csv(io.StringIO(csv_text("", COLOURS, SHAPES))))
+
+
+def test_a_title_above_a_table_is_no_basket():
+    text = LOOKALIKES["a last column with gaps"]
+    assert same(read("Trips\n" + text), read(text))
 
 
 def test_lists_beside_other_columns():

@@ -17,7 +17,8 @@ from armfast._contexts.schema import CATEGORY, FLAG, LEFT_OUT, Reading, Schema, 
 from armfast._read.tables.cells import Cells, Coded, code_objects, gather, stacked
 from armfast._read.tables.columns import Roles
 from armfast._read.tables.features import features_of, rows_of
-from armfast._read.tables.guesses.plan import Plan, plan_columns
+from armfast._read.tables.guesses.plan import plan_columns
+from armfast._read.tables.guesses.shapes import Plan
 from armfast._read.tables.options import TableOptions
 from armfast._read.tables.table import Table
 

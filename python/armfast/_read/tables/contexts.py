@@ -17,7 +17,8 @@ from armfast._read.tables.cells import Cells
 from armfast._read.tables.columns import Column
 from armfast._read.tables.features import features_of, rows_of, tidy_flags
 from armfast._read.tables.guesses.baskets import look_like_counts
-from armfast._read.tables.guesses.plan import Plan, plan_of
+from armfast._read.tables.guesses.plan import plan_of
+from armfast._read.tables.guesses.shapes import Plan
 from armfast._read.tables.options import TableOptions
 from armfast._read.tables.spelling import is_missing, natural_order, spelled, tidied
 from armfast._read.tables.table import Table

@@ -7,11 +7,10 @@ from collections.abc import Hashable, Iterator
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
-from armfast._contexts.schema import Reading, Use
 from armfast._read.files.unpack import peek
-from armfast._read.tables.guesses import baskets
+from armfast._read.tables.guesses.baskets import lines_of_items
 from armfast._read.tables.guesses.headers import FirstLine, judge_first_line
-from armfast._read.tables.guesses.names import may_name_an_id, numbered_tail
+from armfast._read.tables.guesses.names import may_name_an_id
 from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
 from armfast._read.tables.spelling import BITS, spelled, tidied
 
@@ -106,42 +105,21 @@ def _choose(longer: dict[str, list[Record]], options: TableOptions) -> Layout:
 
 
 def _baskets(mark: str, records: list[Record], options: TableOptions) -> Layout | None:
-    """The layout of lines that list items, unless they are as even as the rows of a table."""
+    """The layout of lines that list items, or None for a table."""
     if records[-1][1].count("0") > 1:  # No basket, and a wide table is spared the closer look.
         return None
+    if mark == " " and options.format is None:
+        return None
+    if mark == " " and _are_transactions(records):
+        return _transactions(records)
     titles = 0
     while len(records) > 1 and _is_above_baskets(records):
         records, titles = records[1:], titles + 1
     rows = [[tidied(cell) for cell in cells] for _, cells in records]
-    if any(name in options.known.columns for name in rows[0]):
+    if (found := lines_of_items(rows, options)) is None:
         return None
-    count, stem = numbered_tail(rows[0])
-    body = {cell for row in rows[1:] for cell in row}
-    numbered = count >= max(2, len(rows[0]) - 1) and body.isdisjoint(filter(None, rows[0]))
-    if numbered and stem:
-        if len({*map(len, rows)}) == 1:
-            return None
-        records, rows = records[1:], rows[1:]
-    with_ids = "0" not in body and baskets.starts_with_ids(rows) and all(row[0] for row in rows)
-    with_ids = with_ids or (options.known.baskets and options.known.reading(0) == Reading(Use.ID))
-    lists = [row[with_ids:] for row in rows]
-    if options.format == "baskets":
-        # Without a shared item or a second column, the first line may be a header.
-        fits = max(map(len, lists)) > 1 and not (numbered and not stem)
-        fits = fits and (len({*map(len, rows)}) > 1 or not body.isdisjoint(filter(None, lists[0])))
-    else:
-        # A header shares no word with the lines below it. A basket seldom does not.
-        shares = (numbered and bool(stem)) or not body.isdisjoint(filter(None, lists[0]))
-        shares = shares or len(rows[0]) < max(map(len, rows)) or not rows[0][-1]
-        fitted = options.known.baskets and (shares or len(rows) < baskets.FEWEST_BASKETS)
-        fits = mark != " " and (shares or fitted) and not any("NA" in row for row in lists)
-        fits = fits and (baskets.lists_items(lists) or (fitted and _are_words(lists)))
-    if not fits:
-        return None
-    if mark == " " and _are_transactions(records):
-        return _transactions(records)
-    skip = records[0][0] - 1
-    return Layout(mark, skip, None, title_lines=titles, baskets=True, with_ids=with_ids)
+    skip, titles = records[found.start][0] - 1, titles + max(0, found.start - 1)
+    return Layout(mark, skip, None, title_lines=titles, baskets=True, with_ids=found.with_ids)
 
 
 def _is_above_baskets(records: list[Record]) -> bool:
@@ -149,11 +127,6 @@ def _is_above_baskets(records: list[Record]) -> bool:
     cells, lines = records[0][1], [line for line, _ in records[:3]]
     set_off = _filled(cells) == 1 and lines[1] > lines[0] + 1 and lines[2:] == [lines[1] + 1]
     return set_off or _is_comment(cells) or cells[0].startswith("sep=")
-
-
-def _are_words(rows: list[list[str]]) -> bool:
-    cells = {cell for row in rows for cell in row}
-    return not cells & BITS and not any(map(may_name_an_id, filter(None, rows[0])))
 
 
 def _split_share(records: list[Record]) -> float:

@@ -22,7 +22,7 @@ LEAST_ROWS = 4
 FENCE = 3
 # A value outside the bulk is far if it is this many times as far from the median as the one before
 # it. On a logarithmic scale such steps are usual, so there it takes more.
-FAR, FAR_IF_LOGARITHMIC = 2, 4
+FAR, FAR_IF_LOGARITHMIC = 3, 6
 # A histogram is coarsened to this many values, which bounds what a fleet's workers send.
 MOST_VALUES = 1 << 16
 
@@ -69,30 +69,41 @@ class Histogram(NamedTuple):
         return Histogram(self.values[chosen], self.counts[chosen], self.dropped)
 
 
-def cuts_of(seen: Histogram) -> tuple[float, ...]:
-    """The bounds of the ranges, ascending. The two open ranges at the ends hold no value."""
+def far_gaps(seen: Histogram) -> list[int]:
+    """Where each gap ends that sets far values apart, as a place among the values."""
     values = seen.values
     if not len(values):
-        return (0.0,)
+        return []
     low, median, high = _quartiles(seen)
-    reach = FENCE * (high - low)
-    logarithmic = _spans_magnitudes(seen)
-
-    # A gap before a far value, or after one on the low side.
+    reach, logarithmic = FENCE * (high - low), _spans_magnitudes(seen)
     factor, away = FAR_IF_LOGARITHMIC if logarithmic else FAR, np.abs(values - median)
     above = (values[1:] > high + reach) & (away[1:] > factor * away[:-1])
     below = (values[:-1] < low - reach) & (away[:-1] > factor * away[1:])
     if logarithmic:
         below |= (values[1:] < low) & (values[:-1] > 0) & (values[:-1] * 10 * factor < values[1:])
-    ends = [0, *(np.flatnonzero(above | below) + 1).tolist(), len(values)]
+    return list((np.flatnonzero(above | below) + 1).tolist())
 
+
+def cuts_of(seen: Histogram, *, beside_far_values: bool) -> tuple[float, ...]:
+    """The bounds of the ranges, ascending. The two open ranges at the ends hold no value.
+
+    In a table with a far value, the other ranges hold at least the cube root of the rows. A row
+    then needs the tails of several columns to outweigh it.
+    """
+    values = seen.values
+    if not len(values):
+        return (0.0,)
+    low, median, high = _quartiles(seen)
+    reach, logarithmic = FENCE * (high - low), _spans_magnitudes(seen)
+    least_rows = max(LEAST_ROWS, beside_far_values * float(seen.counts.sum()) ** (1 / 3))
+    ends = [0, *far_gaps(seen), len(values)]
     cuts: list[float] = []
     for start, stop in itertools.pairwise(ends):
         first, last = values.item(start), values.item(stop - 1)
         if first <= median <= last:
             near = seen.where(slice(start, stop))
             grid = _decades(near) if logarithmic else _steps(near, low - reach, high + reach)
-            cuts += _without_thin_ranges(near, grid)
+            cuts += _without_thin_ranges(near, grid, least_rows)
             # A new value must be about as far out as a far one to leave these ranges.
             least = (high - low) or abs(median) or 1.0
             down, up = max(median - first, least), max(last - median, least)
@@ -170,12 +181,12 @@ def _decades(seen: Histogram) -> list[float]:
     return [digit * 10.0**power for power in powers for digit in leading]
 
 
-def _without_thin_ranges(seen: Histogram, grid: list[float]) -> list[float]:
+def _without_thin_ranges(seen: Histogram, grid: list[float], least: float) -> list[float]:
     rounded = {float(f"{cut:.15g}") for cut in grid}
     cuts = sorted(cut for cut in rounded if seen.values[0] < cut <= seen.values[-1])
     ranges = np.searchsorted(cuts, seen.values, "right")
     rows = np.bincount(ranges, seen.counts, len(cuts) + 1).tolist()
-    while cuts and min(rows) < LEAST_ROWS:
+    while cuts and min(rows) < least:
         thin = rows.index(min(rows))
         leftward = thin == len(cuts) or (thin > 0 and rows[thin - 1] < rows[thin + 1])
         left = thin - leftward

@@ -18,7 +18,7 @@ from armfast._read.tables.conform import conformed
 from armfast._read.tables.contexts import context_of
 from armfast._read.tables.guesses import doubt
 from armfast._read.tables.guesses.containers import shared_id
-from armfast._read.tables.guesses.plan import plan_shape
+from armfast._read.tables.guesses.shapes import plan_shape
 from armfast._read.tables.options import TableOptions
 from armfast._read.tables.table import Table
 

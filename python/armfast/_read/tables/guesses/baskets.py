@@ -1,35 +1,35 @@
-"""The shapes that lists of items come in: a row each, a cell each, order lines, and counts."""
+"""The shapes that lists of items come in: a row each, a cell each, and counts."""
 
 import collections
-import dataclasses
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from armfast._contexts.schema import Reading, Use
 from armfast._read.tables.amounts import amount
 from armfast._read.tables.columns import Column
 from armfast._read.tables.guesses import names
-from armfast._read.tables.spelling import BITS, spelled, split_items
-from armfast._read.tables.table import Table
-from armfast._read.tables.times import is_time
+from armfast._read.tables.options import TableOptions
+from armfast._read.tables.spelling import BITS, split_items
 
 SEPARATORS = ",;|"
 # Fewer baskets than this cannot show their shape.
 FEWEST_BASKETS = 5
 # A basket seldom lists an item twice.
 REPEAT_SHARE = 0.1
-# Beyond this many columns, order lines hold so much else that the lines may be what is ranked.
-NARROW = 4
-# Larger groups of rows are more likely hosts, days or sites than baskets.
-LARGEST_MEAN_BASKET = 50
+
+# A title and a header take at most this many lines.
+_ABOVE = 4
 
 
-def lists_items(rows: Sequence[Sequence[str]], *, named_so: bool = False) -> bool:
+def lists_items(rows: Sequence[Sequence[str]], *, named_so: bool = False, stem: str = "") -> bool:
     """Rows list items if they are filled from the left, differ in length, repeat nothing, and have
-    the same words now in one place and now in another. A table keeps each word to its column.
+    the same values now in one place and now in another. A table keeps each value to its column.
 
-    ``named_so`` says that the header calls them items. Then numbers and one length will do.
+    ``named_so`` says that the header calls them items, and then one length will do. Numbers under
+    names with another ``stem``, as in week1, week2, are a series of measurements.
     """
     baskets = [_trimmed(row) for row in rows]
     items = [item for basket in baskets for item in basket]
@@ -41,13 +41,67 @@ def lists_items(rows: Sequence[Sequence[str]], *, named_so: bool = False) -> boo
     uneven = max(lengths.values()) <= 0.9 * len(baskets)
     if named_so:
         return uneven or _move_about(baskets)
-    numbers = sum(not math.isnan(amount(item)) for item in items)
-    return (
-        len(baskets) >= FEWEST_BASKETS
-        and uneven
-        and not 2 * numbers > len(items)
-        and _move_about(baskets)
-    )
+    numbers = [item for item in items if not math.isnan(amount(item))]
+    if 2 * len(numbers) > len(items):
+        very_uneven = max(lengths.values()) <= 0.6 * len(baskets)
+        if stem or not very_uneven or not all(map(str.isdigit, numbers)):
+            return False
+    return len(baskets) >= FEWEST_BASKETS and uneven and _move_about(baskets)
+
+
+class ItemLines(NamedTuple):
+    """The first of the lines that list items, and whether each starts with its id."""
+
+    start: int
+    with_ids: bool
+
+
+def lines_of_items(rows: Sequence[Sequence[str]], options: TableOptions) -> ItemLines | None:
+    """Whether the lines of a text are baskets. None leaves them to be read as a table.
+
+    A header shares no word with the lines below it, which a basket seldom manages.
+    """
+    known, widest = options.known, max(map(len, rows))
+    strangers = range(min(_ABOVE, len(rows) - 1))
+    above = next((i for i in strangers if _shares_a_word(rows[i], rows[i + 1 :])), len(strangers))
+    if list(rows[0]) == list(map(str, range(widest))):  # pandas numbers the columns.
+        above = 1
+    start = 0
+    for i, row in enumerate(rows[: max(1, above)]):
+        count, stem = names.numbered_tail(row)
+        numbered = above > 0 and count >= max(2, len(row) - 1) and bool(stem or row[0] in ("", "0"))
+        even = len({*map(len, rows[i:])}) == 1
+        named = above > 0 and len(row) == widest and all(row[1:])
+        if any(name in known.columns for name in row) or (numbered and even):
+            return None
+        if numbered:
+            start = i + 1
+        elif named and (even or options.format is None) and not known.baskets:
+            return None
+    rows = rows[start:]
+    # The parser moves a 0 to the front of its line, where it would pass for the id.
+    with_ids = starts_with_ids(rows) and not any(not row[0] or "0" in row[1:] for row in rows)
+    with_ids = with_ids or (known.baskets and known.reading(0) == Reading(Use.ID))
+    lists = [row[with_ids:] for row in rows]
+    if options.format == "baskets":
+        fits = widest > 1 + with_ids
+    elif any("NA" in row for row in lists):
+        fits = False  # That is padding, which only the reader of tables takes off.
+    else:
+        # After baskets, a few lines need not show their shape.
+        few = known.baskets and len(rows) < FEWEST_BASKETS and _are_words(lists)
+        fits = few or lists_items(lists, named_so=known.baskets and not above)
+    return ItemLines(start, with_ids) if fits else None
+
+
+def _shares_a_word(row: Sequence[str], others: Sequence[Sequence[str]]) -> bool:
+    words = set(row) - {""}
+    return any(not words.isdisjoint(other) for other in others)
+
+
+def _are_words(rows: Sequence[Sequence[str]]) -> bool:
+    bits = any(cell in BITS for row in rows for cell in row)
+    return not bits and not any(map(names.may_name_an_id, filter(None, rows[0])))
 
 
 def starts_with_ids(rows: Sequence[Sequence[str]]) -> bool:
@@ -100,122 +154,6 @@ def list_separator(column: Column, *, alone: bool) -> str:
         return ""
     respelled = len(set(map(frozenset, lists))) < len(lists)
     return mark if alone or respelled or len(lists) > 2 * len(counts) else ""
-
-
-@dataclasses.dataclass(frozen=True)
-class Lines:
-    """The columns of the baskets' ids and of their items. Unless ``sure``, they only look so."""
-
-    key: int
-    item: int
-    sure: bool = True
-
-
-def named_lines(table: Table, columns: Sequence[int], id_: int | None) -> Lines | None:
-    """The likeliest columns of a table that is known to hold order lines."""
-    item = _named_item(table, [j for j in columns if j != id_])
-    others = [j for j in columns if j != item]
-    keys = [j for j in others if names.names_a_basket(table.cells.names[j])]
-    key = id_ if id_ is not None else next(iter(keys or others), None)
-    others = [j for j in columns if j != key]
-    item = others[0] if len(others) == 1 else item
-    return None if key is None or item is None else Lines(key, item)
-
-
-def order_lines(table: Table, id_: int | None) -> Lines | None:
-    """Rows are order lines if one column groups them and another seldom repeats within a group.
-
-    The columns' names can say which these are. Failing that, it takes a run of lines for each id.
-    """
-    roles, rows = table.roles, table.cells.n_rows
-    columns = sorted({*roles.features, *([] if roles.id is None else [roles.id])})
-    if len(columns) < 2:
-        return None
-    if len(columns) == 2 and (pairs := _two_columns(table, columns)):
-        return pairs
-    keys = [j for j in columns if names.names_a_basket(table.cells.names[j])]
-    keys += [j for j in (id_, columns[0]) if j is not None]
-    key = next((c for c in map(table.column, keys) if len(c.codes) < rows), None)
-    if key is None or roles.id not in (None, key.index) or key.filled < rows:
-        return None
-    key_named = key.index == id_ or names.names_a_basket(key.name)
-    named = _named_item(table, [j for j in columns if j != key.index])
-    if key_named and named is not None:
-        item = table.column(named)
-        grouped = len(key.codes) <= 0.9 * rows and rows <= LARGEST_MEAN_BASKET * len(key.codes)
-        return Lines(key.index, named) if grouped and _differs_within(key, item, 0.75) else None
-    if not _runs_like_baskets(key):
-        return None
-    if named is None:
-        later = [table.column(j) for j in columns if j > key.index]
-        varying = [c for c in later if _may_be_items(c) and not _constant_within(key, c)]
-        # Besides its item, a line has amounts, and facts about its whole basket.
-        words = [c for c in later if not c.has_numbers and not _constant_within(key, c)]
-        item, alone = (varying or [key])[0], len(words) == 1
-    else:
-        item, alone = table.column(named), True
-    hinted = names.names_a_basket(key.name) or named is not None
-    if item is not key and _differs_within(key, item, 1 - REPEAT_SHARE / 2):
-        narrow = len(columns) <= NARROW and alone
-        if narrow or hinted:
-            return Lines(key.index, item.index, len(columns) == 2 or (hinted and narrow))
-    return None
-
-
-def _two_columns(table: Table, columns: list[int]) -> Lines | None:
-    """With no other column, a name such as ``feature``, or ids that repeat, are enough."""
-    id_ = table.roles.id
-    key, item = map(
-        table.column,
-        sorted(columns, key=lambda j: (j != id_, names.names_a_feature(table.cells.names[j]))),
-    )
-    if item.all_bits or item.fractional or not item.holds_categories:
-        return None
-    repeats = len(key.codes) < table.cells.n_rows
-    if not repeats and list_separator(item, alone=True):
-        return None
-    keyed = id_ is not None or names.may_name_an_id(key.name)
-    if names.names_a_feature(item.name) or (repeats and keyed):
-        return Lines(key.index, item.index)
-    return None
-
-
-def _named_item(table: Table, columns: Sequence[int]) -> int | None:
-    ranks = {j: names.item_rank(table.cells.names[j]) for j in columns}
-    return min(((rank, j) for j, rank in ranks.items() if rank is not None), default=(0, None))[1]
-
-
-def _runs_like_baskets(key: Column) -> bool:
-    """Ids have digits, and each has one run of lines. Unlike those of a panel, the runs vary."""
-    groups, rows = len(key.codes), key.cells.n_rows
-    if groups < FEWEST_BASKETS or not 1.5 * groups <= rows <= LARGEST_MEAN_BASKET * groups:
-        return False
-    if key.fractional or names.names_an_amount(key.name) or names.names_a_period(key.name):
-        return False
-    if any(is_time(value) or not any(map(str.isdigit, spelled(value))) for value in key.glance):
-        return False
-    runs = 1 + np.count_nonzero(np.diff(key.cells.codes(key.index)))
-    return bool(runs == groups and np.bincount(key.counts).max() <= 0.8 * groups)
-
-
-def _may_be_items(column: Column) -> bool:
-    """Items are words that recur."""
-    if not 4 <= len(column.codes) <= 0.75 * column.cells.n_rows or column.has_numbers:
-        return False
-    return not any(map(is_time, column.glance))
-
-
-def _differs_within(key: Column, item: Column, share: float) -> bool:
-    return _combinations(key, item) >= share * key.cells.n_rows and not item.all_bits
-
-
-def _constant_within(key: Column, other: Column) -> bool:
-    return _combinations(key, other) == len(key.codes)
-
-
-def _combinations(first: Column, second: Column) -> int:
-    left, right = first.cells.codes_of([first.index, second.index])
-    return len(np.unique(left.astype(np.int64) << 32 | right))
 
 
 def look_like_counts(columns: Sequence[Column]) -> bool:

@@ -68,6 +68,10 @@ def names_an_amount(name: Hashable) -> bool:
     return bool(_AMOUNT.search(_words(name))) and not names_a_code(name)
 
 
+def names_a_quantity(name: Hashable) -> bool:
+    return _words(name) in ("quantity", "qty", "count", "units")
+
+
 def names_a_time(name: Hashable) -> bool:
     return bool(_TIME.search(_words(name)))
 
