@@ -177,6 +177,10 @@ def test_totals(clean, text):
     assert same(read(text), read(clean)) and "totals" in read(text).notes[0]
 
 
+def test_a_line_that_groups_the_columns():
+    assert same(read("Who,,How much\n" + AMOUNTS), read(AMOUNTS))
+
+
 def test_a_row_that_is_only_named_total_stays():
     assert itemsets(read(FLAGS + "Total,1,0,1"))["Total"] == {"a", "c"}
 

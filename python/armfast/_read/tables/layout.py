@@ -9,7 +9,7 @@ from armfast._basics.errors import InputError
 from armfast._basics.messages import words
 from armfast._read.files.unpack import peek
 from armfast._read.tables.guesses.baskets import lines_of_items
-from armfast._read.tables.guesses.headers import FirstLine, judge_first_line
+from armfast._read.tables.guesses.headers import FirstLine, groups_columns, judge_first_line
 from armfast._read.tables.guesses.names import may_name_an_id
 from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
 from armfast._read.tables.spelling import BITS, spelled, tidied
@@ -227,6 +227,10 @@ def _table(delimiter: str, sample: list[Record], options: TableOptions) -> Layou
     width, titles = _width(records), 0
     while header_line is None and len(records) > 1 and _is_title(records, width):
         records, titles = records[1:], titles + 1
+    if header_line is None and not all(map(str.strip, records[0][1][1:width])):
+        top, *rest = ([tidied(cell) for cell in cells[:width]] for _, cells in records)
+        if groups_columns(top, rest):
+            records, titles = records[1:], titles + 1
     line, header = records[0]
     used = max(_filled(cells) for _, cells in sample[titles:])
     first = None if header_line is not None else _first_line(sample[titles:], used, options)

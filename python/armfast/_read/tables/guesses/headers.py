@@ -37,6 +37,15 @@ def judge_first_line(first: Sequence[str], rows: Sequence[Sequence[str]]) -> Fir
     return FirstLine.MAYBE_DATA if alike >= 2 else FirstLine.MAYBE_HEADER
 
 
+def groups_columns(first: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """Whether a line with gaps only groups the columns, and the next one names them."""
+    second, *below = [row for row in rows if len(row) >= len(first)] or [[]]
+    if len(below) < FEWEST_ROWS or all(first[1:]) or not all(second[: len(first)]):
+        return False
+    likeness = [_is_like(second[j], [row[j] for row in below]) for j in range(len(first))]
+    return False in likeness and True not in likeness
+
+
 def _plainly_names(first: Sequence[str]) -> bool:
     """An id's name, a run of years, or the 0, 1, 2 that pandas writes for unnamed columns."""
     if any(names_an_id(cell, first=False) for cell in first):

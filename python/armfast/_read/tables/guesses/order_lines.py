@@ -52,7 +52,7 @@ def order_lines(table: Table, id_: int | None) -> Lines | None:
     keys = [j for j in columns if names.names_a_basket(table.cells.names[j])]
     keys += [j for j in (id_, columns[0]) if j is not None]
     key = next((c for c in map(table.column, keys) if len(c.codes) < rows), None)
-    if key is None or roles.id not in (None, key.index) or key.filled < rows:
+    if key is None or roles.id not in (None, key.index):
         return None
     key_named = key.index == id_ or names.names_a_basket(key.name)
     named = _named_item(table, [j for j in columns if j != key.index])
@@ -115,7 +115,12 @@ def _runs_like_baskets(key: Column) -> bool:
     groups, rows = len(key.codes), key.cells.n_rows
     if groups < FEWEST_BASKETS or not 1.5 * groups <= rows <= LARGEST_MEAN_BASKET * groups:
         return False
-    if key.fractional or names.names_an_amount(key.name) or names.names_a_period(key.name):
+    if (
+        key.filled < rows
+        or key.fractional
+        or names.names_an_amount(key.name)
+        or names.names_a_period(key.name)
+    ):
         return False
     if any(is_time(value) or not any(map(str.isdigit, spelled(value))) for value in key.glance):
         return False
