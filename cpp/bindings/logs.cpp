@@ -1,9 +1,9 @@
-#include <pybind11/stl.h>
-
+#include <algorithm>
 #include <mutex>
 #include <utility>
 
-#include "bindings/arrays.hpp"
+#include "bindings/call.hpp"
+#include "errors.hpp"
 #include "logs/reader.hpp"
 
 namespace armfast::bindings {
@@ -12,111 +12,218 @@ namespace {
 using namespace logs;
 
 // Calls run without the GIL, so a lock keeps two Python threads apart.
-class SharedReader {
- public:
-  SharedReader(bool sysmon, unsigned views)
-      : reader_(sysmon ? Format::sysmon : Format::auditd, views & kAllViews) {}
+struct SharedReader {
+  std::unique_ptr<LogReader> reader;
+  size_t symbols_when_tidy = 0;
+  std::mutex mutex;
 
-  template <class Work>
-  auto run(Work work) {
-    py::gil_scoped_release release;
-    std::lock_guard lock(mutex_);
-    return work(reader_);
+  // Waits without the GIL, which the holder of the lock may need.
+  std::unique_lock<std::mutex> lock() {
+    const py::gil_scoped_release unlocked;
+    return std::unique_lock(mutex);
   }
-
- private:
-  LogReader reader_;
-  std::mutex mutex_;
 };
 
-py::list texts(const Batch& batch, std::string Details::* member) {
-  py::list column;
-  for (const Details& row : batch.rows) {
-    const std::string& text = row.*member;
-    column.append(text.empty() ? py::object(py::none()) : py::str(text));
+py::str to_str(Text text) { return {text.data(), text.size()}; }
+
+template <class Texts>
+py::list to_list(const Texts& texts) {
+  py::list all;
+  for (const Text text : texts) all.append(to_str(text));
+  return all;
+}
+
+py::dict to_dict(const Tally& tally) {
+  py::dict counts;
+#define ARMFAST_COPY(name) counts[#name] = tally.name;
+  ARMFAST_LOG_COUNTS(ARMFAST_COPY)
+#undef ARMFAST_COPY
+  counts["first_damaged_line"] = tally.first_damaged_line;
+  counts["first_damage"] = tally.first_damage;
+  return counts;
+}
+
+py::dict drain(SharedReader& self, bool as_stream, const Settings& settings) {
+  const auto locked = self.lock();
+  LogReader& reader = *self.reader;
+  Batch batch = call(settings, [&](Runner&) { return reader.drain(); });
+  const Processes& processes = reader.processes;
+  // Equal texts become one object, and the empty one None.
+  std::vector<py::object> objects(reader.symbols.size());
+  const auto text = [&](Symbol symbol) {
+    if (!objects[symbol])
+      objects[symbol] = symbol ? py::object(to_str(reader.symbols[symbol])) : py::none();
+    return objects[symbol];
+  };
+  const auto time = [](const Process& process, Time when) {
+    return when == kNoTime || !process.dated ? py::object(py::none()) : to_str(iso_time(when));
+  };
+  py::dict out;
+  const auto column = [&](const char* name, const std::function<py::object(const Process&)>& cell) {
+    py::list cells(batch.rows.size());
+    for (size_t i = 0; i < batch.rows.size(); ++i) {
+      PyList_SET_ITEM(cells.ptr(), static_cast<py::ssize_t>(i),
+                      cell(processes[batch.rows[i]]).release().ptr());
+    }
+    out[name] = cells;
+  };
+  column("ids", [&](const Process& p) { return text(p.id); });
+  column("host", [&](const Process& p) { return text(p.host.symbol); });
+  column("user", [&](const Process& p) { return text(p.user.symbol); });
+  column("pid",
+         [&](const Process& p) { return p.pid < 0 ? py::object(py::none()) : py::int_(p.pid); });
+  column("first_seen", [&](const Process& p) { return time(p, p.first_seen); });
+  column("executable", [&](const Process& p) { return text(p.image.symbol); });
+  column("command_line", [&](const Process& p) { return text(p.command_line.symbol); });
+  if (as_stream) {
+    column("last_seen", [&](const Process& p) { return time(p, p.last_seen); });
+    column("parent_id", [&](const Process& p) {
+      return text(processes.holds(p.parent) ? processes[p.parent].id : 0);
+    });
   }
-  return column;
+  std::vector<int64_t> last_seen, kinds;
+  for (const Row row : batch.rows)
+    last_seen.push_back(processes[row].dated ? processes[row].last_seen : kNoTime);
+  py::list features, views, link_ids;
+  const py::list view_names = to_list(kViewNames);
+  for (const Symbol feature : batch.features) {
+    const auto [view, name] = name_of(reader.symbols, feature);
+    features.append(to_str(name)), views.append(view_names[static_cast<size_t>(view)]);
+  }
+  for (const Link& link : batch.links) {
+    link_ids.append(text(processes[link.source].id)),
+        kinds.push_back(static_cast<int64_t>(link.kind));
+  }
+  out["features"] = features, out["views"] = views, out["link_ids"] = link_ids;
+  out["indices"] = to_array(std::move(batch.indices));
+  for (const auto& [name, numbers] : {std::pair("indptr", &batch.indptr),
+                                      {"parents", &batch.parents},
+                                      {"ends", &last_seen},
+                                      {"link_targets", &batch.link_targets},
+                                      {"link_sources", &batch.link_sources},
+                                      {"link_kinds", &kinds}}) {
+    out[name] = to_array(std::move(*numbers));
+  }
+  return out;
 }
 
-py::array_t<int64_t> numbers(const Batch& batch, int64_t Details::* member) {
-  std::vector<int64_t> column;
-  for (const Details& row : batch.rows) column.push_back(row.*member);
-  return to_array(std::move(column));
+void forget(SharedReader& self, const py::list& ids) {
+  std::vector<std::string> kept;
+  for (const py::handle id : ids) kept.push_back(id.cast<std::string>());
+  const auto locked = self.lock();
+  self.reader->processes.forget(std::vector<Text>(kept.begin(), kept.end()));
+  // Garbage is collected once it outweighs what is in use, but not in small amounts.
+  constexpr size_t kLeastGarbage = size_t{1} << 14;
+  if (self.reader->symbols.size() < 2 * self.symbols_when_tidy + kLeastGarbage) return;
+  const Tally tally = self.reader->tally;
+  self.reader = LogReader::load(self.reader->save());
+  self.reader->tally = tally;
+  self.symbols_when_tidy = self.reader->symbols.size();
 }
 
-py::dict drain(SharedReader& self) {
-  using namespace py::literals;
-  Batch batch = self.run([](LogReader& reader) { return reader.table.drain(); });
-  return py::dict("ids"_a = texts(batch, &Details::id),
-                  "parent_ids"_a = texts(batch, &Details::parent),
-                  "host"_a = texts(batch, &Details::host), "user"_a = texts(batch, &Details::user),
-                  "executable"_a = texts(batch, &Details::executable),
-                  "command_line"_a = texts(batch, &Details::command_line),
-                  "pid"_a = numbers(batch, &Details::pid),
-                  "first_seen"_a = numbers(batch, &Details::first_seen),
-                  "last_seen"_a = numbers(batch, &Details::last_seen),
-                  "parents"_a = to_array(std::move(batch.parents)),
-                  "indptr"_a = to_array(std::move(batch.indptr)),
-                  "indices"_a = to_array(std::move(batch.indices)), "features"_a = batch.features,
-                  "views"_a = batch.views);
+py::dict state_of(SharedReader& self) {
+  const auto locked = self.lock();
+  const LogReader& reader = *self.reader;
+  py::dict state;
+  state["size"] = reader.size(), state["views"] = reader.views();
+  state["last_time"] = reader.assembler.last_time,
+  state["last_serial"] = reader.assembler.last_serial;
+  state["first_time"] = reader.assembler.first_time,
+  state["first_serial"] = reader.assembler.first_serial;
+  state["skipped"] = reader.frame().skipped, state["is_table"] = !reader.frame().header.empty();
+  return state;
+}
+
+py::tuple terms_of(const py::list& features, const Array<uint32_t>& views) {
+  if (features.size() != static_cast<size_t>(views.size()))
+    throw InputError("each feature needs one view");
+  std::vector<std::pair<logs::Term, size_t>> all;
+  for (size_t i = 0; i < features.size(); ++i) {
+    if (views.data()[i] >= kViewNames.size()) continue;
+    logs::Term term = term_of(static_cast<View>(views.data()[i]), features[i].cast<Text>());
+    if (term.facet >= 0) all.emplace_back(std::move(term), i);
+  }
+  const auto key = [&](const auto& entry) { return std::tie(entry.first.facet, entry.first.text); };
+  std::stable_sort(all.begin(), all.end(),
+                   [&](const auto& a, const auto& b) { return key(a) < key(b); });
+  py::list terms;
+  std::vector<int64_t> facets, numbers(features.size(), -1);
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (i == 0 || key(all[i]) != key(all[i - 1])) {
+      terms.append(to_str(all[i].first.text)), facets.push_back(all[i].first.facet);
+    }
+    numbers[all[i].second] = std::ssize(facets) - 1;
+  }
+  return py::make_tuple(terms, to_array(std::move(facets)), to_array(std::move(numbers)));
 }
 
 }  // namespace
 
 void register_logs(py::module_& module) {
-  py::class_<Tally>(module, "LogTally")
-      .def_readonly("used", &Tally::used)
-      .def_readonly("without_process", &Tally::without_process)
-      .def_readonly("foreign", &Tally::foreign)
-      .def_readonly("recoded", &Tally::recoded)
-      .def_readonly("damaged", &Tally::damaged)
-      .def_readonly("first_damaged_line", &Tally::first_damaged_line)
-      .def_readonly("first_damage", &Tally::first_damage);
+  module.attr("VIEWS") = py::tuple(to_list(kViewNames));
+  module.attr("PAPER_VIEWS") = kPaperViews;
+  module.attr("FACETS") = py::tuple(to_list(facet_names()));
+  py::list fields;
+  for (const auto& [name, field] : mappable_fields()) fields.append(to_str(name));
+  module.attr("FIELDS") = py::tuple(fields);
+  module.def("traits", [] {
+    py::list all;
+    for (const Trait& trait : traits()) {
+      all.append(py::make_tuple(to_str(trait.words), to_str(trait.technique),
+                                trait.gravity == Gravity::grave));
+    }
+    return all;
+  });
+  module.def("terms_of", terms_of);
 
   py::class_<SharedReader>(module, "LogReader")
-      .def(py::init<bool, unsigned>(), py::arg("sysmon"), py::arg("views"))
-      .def("feed",
-           [](SharedReader& self, const py::bytes& chunk) {
-             self.run([text = Text(chunk)](LogReader& reader) { reader.feed(text); });
+      .def(py::init([](unsigned family, Views views, const py::list& columns) {
+        Mapping mapping;
+        for (size_t i = 0; i < std::min(columns.size(), mappable_fields().size()); ++i) {
+          if (!columns[i].is_none())
+            mapping.emplace_back(mappable_fields()[i].second, columns[i].cast<std::string>());
+        }
+        auto self = std::make_unique<SharedReader>();
+        self->reader = std::make_unique<LogReader>(static_cast<Family>(std::min(family, 2u)),
+                                                   views & kAllViews, mapping);
+        return self;
+      }))
+      .def(
+          "feed",
+          [](SharedReader& self, const py::bytes& chunk, bool ends_file, const Settings& settings) {
+            const auto locked = self.lock();
+            call(settings, [&, text = Text(chunk)](Runner& runner) {
+              self.reader->feed(text, runner);
+              if (ends_file) self.reader->end_file(runner);
+            });
+          })
+      .def("flush",
+           [](SharedReader& self, bool all, const Settings& settings) {
+             const auto locked = self.lock();
+             call(settings, [&](Runner& runner) { self.reader->flush(all, runner); });
            })
-      .def("end_file",
-           [](SharedReader& self) { self.run([](LogReader& reader) { reader.end_file(); }); })
-      .def("flush", [](SharedReader& self,
-                       bool all) { self.run([&](LogReader& reader) { reader.audit.flush(all); }); })
       .def("set_default_host",
-           [](SharedReader& self, const std::string& host) {
-             self.run([&](LogReader& r) { r.audit.default_host = escape_stray_bytes(host); });
-           })
-      .def("last_stamp",
-           [](SharedReader& self) {
-             return self.run(
-                 [](LogReader& r) { return std::pair(r.audit.last_time, r.audit.last_serial); });
+           [](SharedReader& self, const py::bytes& host) {
+             const auto locked = self.lock();
+             self.reader->set_default_host(Text(host));
            })
       .def("take_tally",
            [](SharedReader& self) {
-             return self.run([](LogReader& reader) { return std::exchange(reader.tally, {}); });
+             const auto locked = self.lock();
+             return to_dict(std::exchange(self.reader->tally, {}));
            })
+      .def("state", state_of)
       .def("drain", drain)
-      .def("forget",
-           [](SharedReader& self, const std::unordered_set<std::string>& ids, Time before) {
-             return self.run([&](LogReader& reader) {
-               return reader.forget([&](const Process& process) {
-                 return process.last_seen < before || ids.contains(process.id);
-               });
-             });
-           })
-      .def("shape",
-           [](SharedReader& self) {
-             return self.run(
-                 [](LogReader& r) { return std::pair(r.table.size(), r.table.feature_count()); });
-           })
+      .def("forget", forget)
       .def("save",
            [](SharedReader& self) {
-             return py::bytes(self.run([](LogReader& reader) { return reader.save(); }));
+             const auto locked = self.lock();
+             return py::bytes(self.reader->save());
            })
-      .def_static("load", [](const py::bytes& state) {
-        auto self = std::make_unique<SharedReader>(false, 0);
-        self->run([text = Text(state)](LogReader& reader) { reader.load(text); });
+      .def_static("load", [](const py::bytes& state, int version) {
+        auto self = std::make_unique<SharedReader>();
+        self->reader =
+            version == 1 ? LogReader::load_version_1(Text(state)) : LogReader::load(Text(state));
         return self;
       });
 }

@@ -13,7 +13,9 @@ void register_settings(py::module_& module) {
              return Settings{threads, {budget, seconds}, std::move(progress)};
            }),
            py::arg("threads") = 1, py::arg("budget") = Limits{}.budget,
-           py::arg("time_limit") = Limits{}.seconds, py::arg("progress") = py::none());
+           py::arg("time_limit") = Limits{}.seconds, py::arg("progress") = py::none())
+      .def_readonly("threads", &Settings::threads)
+      .def_readonly("progress", &Settings::progress);
 
   module.def("instruction_set", [] { return kernels().name; });
   module.def("use_instruction_set", [](const std::string& name) { use_kernels(name); });

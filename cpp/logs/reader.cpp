@@ -2,207 +2,225 @@
 
 #include <algorithm>
 
-#include "logs/sysmon.hpp"
+#include "logs/archive.hpp"
 
 namespace armfast::logs {
 namespace {
 
-constexpr Text kByteOrderMark = "\xEF\xBB\xBF";
-constexpr Text kTooLong = "is longer than the limit of 4 MiB";
-constexpr Text kCutShort = "is cut short";
-// Enough to tell "<Event " from "<Events>" and "<EventData>".
-constexpr size_t kTagLookahead = 7;
+// Less than this is not worth a thread.
+constexpr size_t kLeastPiece = size_t{1} << 17, kLeastEvents = 128;
+// How far a border between two pieces is looked for, and how much of a chunk is first joined to
+// what the last one left.
+constexpr size_t kReach = size_t{1} << 16;
 
-bool starts_with_event(Text text) {
-  return text.size() >= kTagLookahead && text.starts_with("<Event") &&
-         (text[6] == '>' || is_space(text[6]));
+const Formats& known_formats() {
+  static const Formats formats;
+  return formats;
 }
 
-// What may stand between two events: the punctuation of an array or a DOCTYPE, or the separator of
-// RFC 7464.
-bool is_filler(char c) {
-  return is_space(c) || c == ',' || c == '[' || c == ']' || c == '>' || c == '\x1e';
-}
-
-int64_t count_lines(Text text) {
-  int64_t lines = 0;
-  for (size_t at = 0; (at = text.find('\n', at)) != Text::npos; ++at) ++lines;
-  return lines;
+// A guess at where a record starts, from `at` on: a line that starts as the first record does, or
+// the next object of an array on one line.
+size_t guess_border(Text text, size_t at, char first) {
+  const Text near = text.substr(0, at + kReach);
+  for (size_t end = near.find('\n', at); end != Text::npos; end = near.find('\n', end + 1)) {
+    const Text line = trim(near.substr(end + 1, 16));
+    const bool alike = first == '<'
+                           ? line.starts_with("<Event") && !line.starts_with("<EventD") &&
+                                 !line.starts_with("<EventI") && !line.starts_with("<EventR")
+                       : is_digit(first) ? !line.empty() && is_digit(line[0])
+                                         : line.starts_with(first);
+    if (alike) return end + 1;
+  }
+  if (const size_t next = near.find("},{\"", at); next != Text::npos) return next + 2;
+  const size_t end = near.find('\n', at);
+  return end == Text::npos ? at : end + 1;
 }
 
 }  // namespace
 
-void LogReader::feed(Text chunk) {
-  if (pending_.empty()) {
-    pending_ = chunk.substr(read(chunk, false));
-  } else {
-    pending_ += chunk;
-    pending_.erase(0, read(pending_, false));
-  }
+LogReader::Worker::Worker(LogReader& reader)
+    : describer(reader.symbols, reader.views_),
+      framer(reader.formats_, reader.family_, describer) {}
+
+LogReader::LogReader(Family family, Views views, Mapping mapping)
+    : family_(family),
+      views_(views),
+      mapping_(std::move(mapping)),
+      own_formats_(mapping_.empty() ? nullptr : std::make_unique<const Formats>(mapping_)),
+      formats_(own_formats_ ? *own_formats_ : known_formats()),
+      describer_(symbols, views),
+      processes(symbols, describer_),
+      by_name_(processes),
+      by_audit_(processes) {}
+
+LogReader::Worker& LogReader::worker(unsigned number) {
+  if (!workers_[number]) workers_[number] = std::make_unique<Worker>(*this);
+  return *workers_[number];
 }
 
-void LogReader::end_file() {
-  read(pending_, true);
+void LogReader::feed(Text chunk, Runner& runner) {
+  // Only the start of the chunk is copied, to finish the record that the last one left.
+  for (size_t reach = kReach; !pending_.empty() && !chunk.empty(); reach *= 4) {
+    const size_t left = pending_.size();
+    const Text part = chunk.substr(0, std::max(reach, left));
+    pending_ += part;
+    const size_t done = read(pending_, left, false, runner);
+    chunk.remove_prefix(done >= left ? done - left : part.size());
+    pending_.erase(0, done >= left ? Text::npos : done);
+  }
+  if (pending_.empty()) pending_ = chunk.substr(read(chunk, chunk.size(), false, runner));
+}
+
+void LogReader::end_file(Runner& runner) {
+  read(pending_, pending_.size(), true, runner);
+  if (frame_.envelope > 0 && !frame_.line_damaged && tally.damaged++ == 0) {
+    tally.first_damaged_line = line_, tally.first_damage = "cut short";
+  }
   pending_.clear();
-  skip_ = Skip::nothing;
-  line_ = 1;
-  damaged_line_ = 0;
+  frame_ = {}, line_ = 1;
 }
 
-size_t LogReader::read(Text text, bool last) {
-  size_t done = 0;
-  while (done < text.size()) {
-    // No step sees more than a record's worth, so that the result does not depend on the chunks.
-    const Text rest = text.substr(done, kMaxRecordBytes);
-    const bool ends = last && done + rest.size() == text.size();
-    size_t length = skip_ != Skip::nothing      ? step_skip(rest, ends)
-                    : format_ == Format::sysmon ? step_sysmon(rest, ends)
-                                                : step_line(rest, ends);
-    if (length == 0) {
-      if (rest.size() < kMaxRecordBytes) break;
-      damage(kTooLong);
-      skip_ = Skip::to_line;
-      length = rest.size();
-    }
-    line_ += count_lines(rest.substr(0, length));
-    done += length;
+// Reads the records that start before `end`, and returns where it stopped. Each piece but the first
+// starts at a guess. If the piece before it did not end just there, it is read again.
+size_t LogReader::read(Text text, size_t end, bool last, Runner& runner) {
+  workers_.resize(std::max<size_t>(workers_.size(), runner.threads()));
+  const size_t count = runner.threads() == 1 ? 1 : runner.split(end, kLeastPiece).count;
+  const size_t start = text.find_first_not_of(" \t\r\n,[");
+  std::vector<size_t> borders{0};
+  for (size_t i = 1; i < count && start != Text::npos; ++i) {
+    const size_t border = guess_border(text, end / count * i, text[start]);
+    if (border > borders.back() && border < end) borders.push_back(border);
   }
+  borders.push_back(end);
+  pieces_.resize(std::max(pieces_.size(), borders.size()));
+  const Frame guessed = frame_;
+  const auto read_piece = [&](size_t i, size_t begin, const Frame& frame, unsigned number) {
+    pieces_[i].clear();
+    pieces_[i].frame = frame;
+    worker(number).framer.read(text, begin, borders[i + 1], last, default_host_, pieces_[i]);
+  };
+  runner.for_each("reading", borders.size() - 1,
+                  [&](size_t i, unsigned number) { read_piece(i, borders[i], guessed, number); });
+
+  size_t done = 0;
+  for (size_t i = 0; i + 1 < borders.size(); ++i) {
+    if (done != borders[i] || frame_ != guessed) read_piece(i, done, frame_, 0);
+    take(pieces_[i]);
+    done = pieces_[i].end;
+    if (done < borders[i + 1]) break;
+  }
+  enter_closed(runner);
   return done;
 }
 
-// A whole export can be one line, so the next event on the same line is worth looking for.
-size_t LogReader::step_skip(Text text, bool last) {
-  for (size_t at = 0; at < text.size(); ++at) {
-    const Text rest = text.substr(at);
-    if (rest[0] == '\n' ||
-        (skip_ == Skip::to_object && (rest.starts_with("},{\"") || rest.starts_with("}, {\""))) ||
-        (skip_ == Skip::to_element && starts_with_event(rest.substr(1)))) {
-      skip_ = Skip::nothing;
-      return at + 1;
+void LogReader::take(Piece& piece) {
+  tally.add(piece.tally, line_);
+  line_ += piece.lines;
+  frame_ = piece.frame;
+  for (const Step& step : piece.steps) by_name_.add(step);
+  for (const auto& [record, host] : piece.records) assembler.add(record, host);
+}
+
+void LogReader::enter_closed(Runner& runner) {
+  if (const auto events = assembler.closed(); !events.empty()) {
+    workers_.resize(std::max<size_t>(workers_.size(), runner.threads()));
+    const Ranges ranges = runner.split(events.size(), kLeastEvents);
+    pieces_.resize(std::max(pieces_.size(), ranges.count));
+    runner.for_each("reading", ranges.count, [&](size_t i, unsigned number) {
+      Worker& own = worker(number);
+      // The piece's arena still holds the text of records.
+      Piece& piece = pieces_[i];
+      piece.steps.clear(), piece.tally = {};
+      for (size_t at = ranges.begin(i); at < ranges.end(i); ++at) {
+        const auto& gathered = events[at];
+        assembler.parts_of(gathered, own.parts);
+        own.event.reset(), own.scratch.clear();
+        if (!read_audit_event(own.parts, own.event, own.scratch, piece.tally)) continue;
+        AuditFacts& facts = own.event.audit;
+        own.event.time = own.event.clock = gathered.time;
+        facts.serial = gathered.serial, facts.order = gathered.order, facts.dated = gathered.dated;
+        facts.from_kernel &= gathered.stamped;
+        piece.steps.push_back(own.describer.step(own.event, gathered.host));
+        piece.steps.back().names_host = gathered.names_host;
+      }
+    });
+    for (size_t i = 0; i < ranges.count; ++i) {
+      tally.add(pieces_[i].tally, 0);
+      for (const Step& step : pieces_[i].steps) by_audit_.add(step);
     }
   }
-  return last ? text.size() : text.size() - std::min(text.size(), kTagLookahead);
+  assembler.release();
 }
 
-size_t LogReader::step_sysmon(Text text, bool last) {
-  if (is_filler(text[0])) return 1;
-  if (text.starts_with(kByteOrderMark)) return kByteOrderMark.size();
-  if (text[0] == '{' || starts_with_event(text)) return step_event(text, last);
-  if (text.starts_with("<?") || text.starts_with("<!") || text.starts_with("<Events") ||
-      text.starts_with("</Events")) {
-    const size_t end = text.find_first_of(">\n");
-    if (end != Text::npos) return end + 1;
-    if (!last) return 0;
+void LogReader::flush(bool all, Runner& runner) {
+  // An event of many lines waits for the next one, which a quiet log does not bring.
+  if (all && frame_.header.empty() && pending_.ends_with('\n') &&
+      (is_digit(pending_[0]) || pending_[0] == 'E')) {
+    pending_.erase(0, read(pending_, pending_.size(), true, runner));
   }
-  return step_line(text, last);
+  assembler.flush(all);
+  enter_closed(runner);
+  by_audit_.settle();
 }
 
-size_t LogReader::step_event(Text text, bool last) {
-  const bool json = text[0] == '{';
-  SysmonEvent event;
-  const auto [outcome, length] = json ? scan_json(text, event) : scan_xml(text, event);
-  if (outcome == Outcome::complete) {
-    if (!add_sysmon_event(event, table, tally)) damage("is not a Windows event");
-    return length;
-  }
-  if (outcome == Outcome::unfinished && !last) return 0;
-  damage(outcome == Outcome::unfinished ? kCutShort
-         : outcome == Outcome::too_deep ? "is nested deeper than the limit of 64 levels"
-         : json                         ? "is not valid JSON"
-                                        : "is not well-formed XML");
-  skip_ = json ? Skip::to_object : Skip::to_element;
-  // A JSON line that breaks off after a colon takes the next line for its value, so that one is
-  // read again. XML is never read twice, or unclosed comments would take quadratic time.
-  return std::max<size_t>(json ? std::min(length, text.substr(0, length).find('\n')) : length, 2) -
-         1;
+Batch LogReader::drain() {
+  by_name_.settle();
+  return processes.drain();
 }
 
-size_t LogReader::step_line(Text text, bool last) {
-  // An event may follow a prefix, such as that of syslog, or the end of an event that was cut.
-  for (size_t at = 1; format_ == Format::sysmon && at < text.size() && text[at] != '\n'; ++at) {
-    const Text rest = text.substr(at);
-    if (starts_with_event(rest) || (rest.starts_with("{\"") && text[at - 1] == ' ')) {
-      if (contains(text.substr(0, at), "</")) damage("is not well-formed XML");
-      return at;
-    }
+void LogReader::transfer(Archive& archive) {
+  archive.symbol(default_host_), archive.number(line_, 0, INT64_MAX / 2);
+  archive.choice(frame_.skip, Frame::Skip::to_element),
+      archive.number(frame_.skipped, 0, INT64_MAX / 2);
+  archive.flags(frame_.line_damaged, frame_.after_list),
+      archive.number(frame_.envelope, 0, 2 * kMaxNesting);
+  for (std::string* kept : {&pending_, &frame_.header}) {
+    Text text = *kept;
+    archive.bytes(text);
+    if (archive.loading()) *kept = text;
   }
-  const size_t end = text.find('\n');
-  Text line = text.substr(0, end);
-  if (end == Text::npos && !last) return 0;
-  const size_t length = line.size() + (end != Text::npos);
-  if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
-  line = trim(line);
-  if (line.empty()) return length;
-  if (format_ == Format::auditd) {
-    read_audit_line(line, end != Text::npos);
-  } else if (syslog_host(line)) {
-    ++tally.foreign;
-  } else {
-    damage("is not a Windows event in JSON or XML");
-  }
-  return length;
+  processes.transfer(archive), by_name_.transfer(archive), by_audit_.transfer(archive);
+  assembler.transfer(archive);
 }
 
-void LogReader::read_audit_line(Text line, bool ended) {
-  if (const auto header = parse_audit_header(line)) {
-    // A record that was cut short and then written over holds the start of the next one. A
-    // program's own message may hold any text, and must not be able to hide itself that way.
-    const bool merged = header->body.find(" msg=audit(") < header->body.find(" msg='");
-    if (!merged && AuditFields(header->body).is_whole(header->type, ended)) {
-      audit.add(*header, line);
-    } else {
-      damage(kCutShort);
-    }
-  } else if (line == "----" || line.starts_with("time->")) {
-    // ausearch puts these between events.
-  } else if (const size_t at = line.find("msg=audit("); at != Text::npos) {
-    const Text stamp = line.substr(at + 10, 11);
-    damage(contains(stamp, "/") && contains(line, ") :")
-               ? "was rewritten by `ausearch -i`; export the log with `ausearch --raw`"
-               : "has a broken audit header");
-  } else if (syslog_host(line)) {
-    ++tally.foreign;
-  } else {
-    damage(ended ? "is not an audit record" : kCutShort);
+namespace {
+
+void transfer_options(Archive& archive, Family& family, Views& views, Mapping& mapping) {
+  archive.choice(family, Family::any), archive.number(views, 0, kAllViews);
+  mapping.resize(archive.count(mapping.size()));
+  Archive::require(mapping.size() <= mappable_fields().size());
+  for (auto& [field, column] : mapping) {
+    const auto fields = mappable_fields();
+    size_t place = 0;
+    while (!archive.loading() && fields[place].second != field) ++place;
+    Text text = column;
+    archive.number(place, 0, std::ssize(fields) - 1), archive.text(text);
+    if (archive.loading()) field = fields[place].second, column = text;
   }
 }
 
-void LogReader::damage(Text reason) {
-  if (damaged_line_ == line_) return;
-  damaged_line_ = line_;
-  if (tally.damaged++ > 0) return;
-  tally.first_damaged_line = line_;
-  tally.first_damage = reason;
+}  // namespace
+
+std::string LogReader::save() {
+  Archive archive(symbols);
+  transfer_options(archive, family_, views_, mapping_);
+  transfer(archive);
+  return std::move(archive).saved();
 }
 
-std::vector<std::string> LogReader::forget(const std::function<bool(const Process&)>& chosen) {
-  auto ids = table.forget(chosen);
-  audit.prune();
-  return ids;
-}
-
-std::string LogReader::save() const {
-  StateWriter state;
-  state.number(static_cast<int>(format_));
-  state.number(static_cast<int>(skip_));
-  state.number(line_);
-  state.number(damaged_line_);
-  state.text(pending_);
-  table.save(state);
-  audit.save(state);
-  return std::move(state.bytes);
-}
-
-void LogReader::load(Text bytes) {
-  StateReader state{bytes};
-  format_ = static_cast<Format>(state.number(0, static_cast<int>(Format::sysmon)));
-  skip_ = static_cast<Skip>(state.number(0, static_cast<int>(Skip::to_element)));
-  line_ = state.number();
-  damaged_line_ = state.number();
-  pending_ = state.bytes();
-  table.load(state);
-  audit.load(state);
-  state.require(state.rest.empty());
+std::unique_ptr<LogReader> LogReader::load(Text bytes) {
+  Family family{};
+  Views views = 0;
+  Mapping mapping;
+  Symbols unused;
+  Archive start(unused, bytes);
+  transfer_options(start, family, views, mapping);
+  auto reader = std::make_unique<LogReader>(family, views, mapping);
+  Archive archive(reader->symbols, bytes);
+  transfer_options(archive, family, views, mapping);
+  reader->transfer(archive);
+  Archive::require(archive.at_end());
+  return reader;
 }
 
 }  // namespace armfast::logs

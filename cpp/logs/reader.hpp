@@ -1,57 +1,88 @@
-// Cutting a stream of bytes into records, wherever its chunks happen to end.
+// Reading a log, in chunks of any size. The result depends neither on them nor on the threads.
+//
+//   bytes -> records (framer, scan/) -> events (formats/, audit/) -> steps (features/) ->
+//   processes/
+//
+// All but the last arrow run side by side on pieces of a chunk.
 #pragma once
 
-#include "logs/auditd.hpp"
-#include "logs/processes.hpp"
-#include "logs/sysmon_event.hpp"
-#include "logs/tally.hpp"
+#include "logs/audit/assembler.hpp"
+#include "logs/framer.hpp"
+#include "logs/processes/by_audit.hpp"
+#include "logs/processes/by_name.hpp"
+#include "runner.hpp"
 
 namespace armfast::logs {
 
-enum class Format { auditd, sysmon };
-
-// An audit record has at most 9 KB and a Windows event 64 KB, which escapes can make six times
-// more.
-constexpr size_t kMaxRecordBytes = size_t{4} << 20;
+using Mapping = std::vector<std::pair<Field, std::string>>;
 
 class LogReader {
  public:
-  LogReader(Format format, unsigned views) : table(views), audit(table, tally), format_(format) {}
+  LogReader(Family family, Views views, Mapping mapping = {});
 
   // Reads every whole record, and keeps an unfinished last one for the next call.
-  void feed(Text chunk);
+  void feed(Text chunk, Runner& runner);
 
   // Reads what is kept as the end of a file. Audit events stay open: rotation can split one.
-  void end_file();
+  void end_file(Runner& runner);
 
-  std::vector<std::string> forget(const std::function<bool(const Process&)>& chosen);
+  // Enters the audit events that are held. Without `all`, it stops at one that lacks its last
+  // record.
+  void flush(bool all, Runner& runner);
 
-  // Everything but the tally. Only a new reader can load, and one that failed to is of no use.
-  std::string save() const;
-  void load(Text bytes);
+  Batch drain();
 
-  ProcessTable table;
+  // The host of records that name none.
+  void set_default_host(Text host) { default_host_ = symbols.intern(escape_stray_bytes(host)); }
+
+  size_t size() const { return processes.size() + by_name_.waiting_starts(); }
+  Views views() const { return views_; }
+  const Frame& frame() const { return frame_; }
+
+  // Everything but the tally. What was forgotten leaves no trace, so saving and loading also frees
+  // the memory that it took.
+  std::string save();
+  static std::unique_ptr<LogReader> load(Text bytes);
+  static std::unique_ptr<LogReader> load_version_1(Text bytes);
+
+  Symbols symbols;
   Tally tally;
-  AuditLog audit;
+  AuditAssembler assembler;
 
  private:
-  // Where reading resumes after damage, if the line does not end first.
-  enum class Skip { nothing, to_line, to_object, to_element };
+  struct Worker {
+    Worker(LogReader& reader);
+    Describer describer;
+    Framer framer;
+    Event event;
+    Arena scratch;
+    std::vector<AuditPart> parts;
+  };
+  Worker& worker(unsigned number);
+  size_t read(Text text, size_t end, bool last, Runner& runner);
+  void take(Piece& piece);
+  void enter_closed(Runner& runner);
+  void transfer(Archive& archive);
 
-  // Each returns how many bytes it is done with; a step returns 0 if it needs more.
-  size_t read(Text text, bool last);
-  size_t step_skip(Text text, bool last);
-  size_t step_sysmon(Text text, bool last);
-  size_t step_event(Text text, bool last);
-  size_t step_line(Text text, bool last);
+  Family family_;
+  Views views_;
+  Mapping mapping_;
+  std::unique_ptr<const Formats> own_formats_;
+  const Formats& formats_;
+  Describer describer_;
 
-  void read_audit_line(Text line, bool ended);
-  void damage(Text reason);
+ public:
+  Processes processes;
 
-  Format format_;
+ private:
+  ByName by_name_;
+  ByAudit by_audit_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<Piece> pieces_;
+  Symbol default_host_ = 0;
   std::string pending_;
-  Skip skip_ = Skip::nothing;
-  int64_t line_ = 1, damaged_line_ = 0;
+  Frame frame_;
+  int64_t line_ = 1;
 };
 
 }  // namespace armfast::logs

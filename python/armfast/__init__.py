@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from armfast._models.mining import maximal_frequent, minimal_rare
     from armfast._models.model import Model, fit, load_model
     from armfast._read.loading import load
+    from armfast._results.incident import Incident
     from armfast._results.itemsets import Itemset
     from armfast._results.result import Result
     from armfast._reviews.review import Review
@@ -32,6 +33,7 @@ else:
     _NAMES_IN = {
         "_models.detect": ["detect"],
         "_evaluations.evaluate": ["Evaluation", "evaluate"],
+        "_results.incident": ["Incident"],
         "_results.itemsets": ["Itemset"],
         "_contexts.join": ["join"],
         "_labels.metrics": ["auc", "ndcg"],
@@ -61,6 +63,7 @@ __all__ = [
     "BudgetError",
     "Context",
     "Evaluation",
+    "Incident",
     "InputError",
     "Itemset",
     "MissingExtraError",

@@ -39,7 +39,7 @@ def test_the_demo_finds_its_intrusion(capsys):
     status, out, _ = run(capsys, "demo")
     assert status == 0
     assert "synthetic" in out
-    assert "ranks 1, 2, 3, 4." in out
+    assert "ranks 1, 2, 3, 4, 5, 6." in out
 
 
 def test_windows_events(capsys, shared):
@@ -81,7 +81,6 @@ def test_json_output(capsys, table):
     ("command", "message"),
     [
         ("detect absent.csv", "absent.csv"),
-        ("detect .", "cannot read ."),
         (
             "detect table.csv --max-supp 5",
             "--max-supp 5 is not a fraction in (0, 1]; for 5% write 0.05",

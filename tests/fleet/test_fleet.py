@@ -17,6 +17,7 @@ from armfast import ArmfastWarning, InputError
 from armfast._fleet import census, frames, logs, tasks
 from armfast._fleet.excerpt import excerpt
 from armfast._methods.choice import METHODS
+from armfast._read.logs.options import LogOptions
 from armfast._read.tables import ranges
 from armfast._results.result import Result, findings_of
 from fleets import assert_same, audit_logs, matrix, sysmon_logs
@@ -213,12 +214,16 @@ def test_rows_that_are_not_there():
             found.explain(row)
 
 
+def read_logs(paths, **options):
+    return logs.read_logs(paths, LogOptions.of(**options))
+
+
 @pytest.mark.parametrize("most_parts", [2, 100])
 @pytest.mark.parametrize("make", [audit_logs, sysmon_logs])
 def test_logs(make, most_parts, tmp_path, monkeypatch, recwarn):
     monkeypatch.setattr(logs, "MOST_PARTS", most_parts)
     paths = make(tmp_path)
-    context, local = logs.read_logs(paths), armfast.load(paths)
+    context, local = read_logs(paths), armfast.load(paths)
     said = [str(warning.message) for warning in recwarn if warning.category is ArmfastWarning]
     assert len(said) == 2 * (make is audit_logs) and said[:1] == said[1:]
     assert len(context.parts) == min(most_parts, 6 if make is audit_logs else 3)
@@ -238,14 +243,14 @@ def test_hosts_with_the_same_pids_stay_apart(tmp_path):
     for host in "abc":
         lines = (syscall(serial, 0, pid=7, exe=f'"/bin/{host}"') for serial in (1, 2))
         (tmp_path / f"{host}.log").write_text("".join(lines))
-    context = logs.read_logs(["a.log", "b.log", "c.log"])
+    context = read_logs(["a.log", "b.log", "c.log"])
     assert len(context.parts) == len(set(context.ids)) == 3
     assert list(context.details["executable"]) == ["/bin/a", "/bin/b", "/bin/c"]
 
 
 def test_one_rotated_host(tmp_path):
     paths = [path for path in audit_logs(tmp_path) if path.startswith("a/")]
-    found = armfast.detect(logs.read_logs(paths, views=["events"]))
+    found = armfast.detect(read_logs(paths, views=["events"]))
     assert_same(found, armfast.detect(armfast.load(paths, views=["events"])))
 
 
@@ -254,7 +259,7 @@ def test_one_rotated_host(tmp_path):
 def test_real_logs(shared, pattern, monkeypatch):
     monkeypatch.setattr(tasks, "BUCKET_ROWS", 1000)
     paths = sorted(map(str, (shared / "data/logs").glob(pattern)))
-    assert_same(armfast.detect(logs.read_logs(paths)), armfast.detect(armfast.load(paths)))
+    assert_same(armfast.detect(read_logs(paths)), armfast.detect(armfast.load(paths)))
 
 
 def test_bad_logs(tmp_path):
@@ -262,16 +267,16 @@ def test_bad_logs(tmp_path):
     (tmp_path / "table.csv").write_text("a,b\n1,0\n")
     for paths, options, message in [
         (audit, {"strict": True}, r"^b/audit.log: line 60 "),
-        ([audit[0], sysmon[0]], {}, "one.json is a log of sysmon: load them separately"),
-        ([audit[0], "table.csv"], {}, "table.csv is neither"),
+        ([audit[0], sysmon[0], "table.csv"], {"strict": True}, "table.csv is not a log"),
+        (["table.csv"], {}, "table.csv is not a log.*leave the option out"),
         ([audit[0], "gone.log"], {}, "cannot read .*gone.log"),
         (["a/audit.log.2"], {}, "is empty"),
-        (["table.csv"], {"format": "auditd"}, "no usable auditd event in table.csv"),
+        (["table.csv"], {"format": "auditd"}, "no usable event in table.csv"),
         (["-"], {}, "standard input"),
         (audit, {"views": ["nope"]}, "no view 'nope'"),
     ]:
         with pytest.raises(armfast.ArmfastError, match=message):
-            logs.read_logs(paths, **options)
+            read_logs(paths, **options)
 
 
 def test_other_input_does_not_load_dask():

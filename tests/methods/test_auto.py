@@ -1,4 +1,3 @@
-import json
 import pickle
 
 import numpy as np
@@ -12,12 +11,10 @@ import real_data
 import reference_auto
 from armfast import Context, InputError, Rule
 from armfast._basics.options import Options
-from armfast._cli.main import main
-from armfast._cli.synthetic import synthetic_host
 from armfast._contexts.context import distinct_rows
 from armfast._methods import auto
 from armfast._methods.scorer import State
-from armfast._models.detect import score
+from armfast._models.scoring import score
 from armfast._results.result import findings_of
 from contexts import WORKED_EXAMPLE, baskets, matrices
 
@@ -243,23 +240,3 @@ def test_wide_and_long_real_data(shared):
     np.testing.assert_allclose(found.scores, reference_auto.scores(wide.to_numpy()), rtol=1e-12)
     assert_adds_up(found)
     assert_adds_up(armfast.detect(real_data.fimi(shared, "retail")), range(50))
-
-
-@pytest.mark.parametrize("campaign", [1, 2, 3])
-def test_the_command_finds_the_payload(shared, campaign, tmp_path, capsys):
-    path, output = shared / f"data/logs/sysmon/campaign_{campaign}.zip", tmp_path / "found.json"
-    assert main(["detect", str(path), "--top", "3", "--output", str(output)]) == 0
-    assert "winx64_payload.exe" in capsys.readouterr().out
-    rows = json.loads(output.read_text())["rows"]
-    (payload,) = [row for row in rows[:3] if row["executable"].endswith("winx64_payload.exe")]
-    assert payload["flagged"]
-    assert "payload" in payload["reasons"][0]
-    assert all(reason.startswith("rare: ") for reason in payload["reasons"])
-    assert any(payload["id"] in reason for row in rows for reason in row["reasons"])
-
-
-def test_the_demo_flags_exactly_the_intrusion_one_process_through_its_parent():
-    context, planted = synthetic_host()
-    found = armfast.detect(context)
-    assert sorted(found.flagged) == planted
-    assert found.explain(planted[-1])[0].parent == planted[0]

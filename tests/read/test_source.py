@@ -14,7 +14,7 @@ import pytest
 
 from armfast import ArmfastError, InputError
 from armfast._read.files import source as module
-from armfast._read.files.source import sources
+from armfast._read.files.containers import sources
 
 TEXT = "".join(f"línea {i} 字 😀\n" for i in range(40_000))
 DATA = TEXT.encode()
@@ -107,12 +107,11 @@ def test_unpacked_size_is_limited(pack, monkeypatch):
     [
         (zipped({"a": "x" * 99})[:-30], "truncated zip"),
         (zipped({}), "no file"),
-        (zipped({"[Content_Types].xml": "x"}), "save the table as CSV"),
         (b"\x1f\x8b" + bytes(99), "damaged"),
         (gzip.compress(gzip.compress(gzip.compress(gzip.compress(b"x")))), "3 times"),
         ("abc".encode("utf-16")[:-1], "not valid UTF-16"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_bad_files(data, message):
     with pytest.raises(InputError, match=message):

@@ -174,7 +174,10 @@ def test_a_saved_model_s_report_explains_the_payload_of_another_campaign(shared,
     texts = data["texts"]
     payloads = [row for row in data["rows"] if texts[row[5]].endswith("_payload.exe")]
     group = data["groups"][min(payloads, key=lambda row: row[2])[1]]
-    assert any(re.match("never seen: .*payload", texts[reason[1]]) for reason in group[3])
+    assert any(
+        re.match(r"runs .*payload.* \(never in the baseline\)", texts[reason[1]])
+        for reason in group[3]
+    )
     assert "normal.armfast" in path.read_text("utf-8")
 
 
@@ -204,7 +207,7 @@ def test_the_command_names_its_inputs_and_options(table, path, attacks, absent):
         ("--attacks known.html -o report.csv", "add --output report.html"),
         ("--attacks known.html -o known.html", "is also an input"),
         ("--attacks nowhere.csv -o report.html", "nowhere.csv"),
-        ("-o report.htm", ".csv, .json, .html"),
+        ("-o report.htm", ".csv, .json, .jsonl, .html"),
     ],
 )
 def test_the_command_refuses(table, path, capsys, flags, message):

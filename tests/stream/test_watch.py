@@ -1,6 +1,7 @@
 """`armfast watch` as a user runs it."""
 
 import csv
+import itertools
 import json
 import os
 import signal
@@ -61,21 +62,22 @@ def test_text_from_the_log_stays_text(log, once):
     assert line.isprintable()
     alert = json.loads(line)
     assert (alert["command_line"], alert["host"], alert["pid"]) == (command, "pc1", 500)
-    assert "looks up implant.example" in alert["reasons"][0]["features"]
+    assert "looks up implant.example" in alert["reasons"][1]["features"]
 
 
 def test_a_line_of_json_stays_short(log, once):
-    lookups = (event(22, 500, QueryName=f"h{n}.example") for n in range(300))
-    append(log, odd(500) + json_lines(lookups) + usual(1, 60))
+    names = ("".join(letters) for letters in itertools.product("abcdef", repeat=3))
+    writes = (event(11, 500, TargetFilename=rf"c:\data\{name}.txt") for name in names)
+    append(log, json_lines(writes) + usual(1, 60))
     line = once(log, *LOW, "--json")[1]
-    reason = json.loads(line)["reasons"][0]
-    assert (len(reason["features"]), reason["n_features"]) == (10, 303)
+    (reason,) = (r for r in json.loads(line)["reasons"] if "and 215 like it" in r["text"])
+    assert (len(reason["features"]), reason["n_features"]) == (10, 100)
     assert len(line) < 2000
 
 
 def test_a_file_that_is_no_log_is_not_watched_in_silence(log, saved, once):
     append(log, "id,a,b\n1,0,1\n")
-    assert "warning: no auditd or Sysmon record in" in once(log, "--state", saved)[2]
+    assert "warning: no event of a known format in" in once(log, "--state", saved)[2]
 
 
 def test_a_last_line_without_its_end(log, once):
@@ -100,9 +102,11 @@ def test_runs_with_a_state_go_on_from_each_other(log, saved, once):
 
 def test_a_state_of_version_1(log, saved, once):
     """It was saved halfway through the first line of the third odd process."""
-    old = container.read(Path(__file__).parents[1] / "saved/watch-1.armfast", state.KIND, 1)
+    old = container.read(
+        Path(__file__).parents[1] / "saved/watch-1.armfast", state.KIND, state.VERSION
+    )
     old.header["options"]["log"] = str(log)
-    container.write(saved, state.KIND, 1, old.header, old.arrays)
+    container.write(saved, state.KIND, state.VERSION, old.header, old.arrays)
     append(log, usual(1, 20) + odd(500) + usual(21, 20) + odd(501, "other") + odd(502, "third"))
     append(log, usual(600, 100) + odd(503))
     status, out, err = once(log, "--window", 20, "--level", 1, "--json", "--state", saved)
@@ -136,8 +140,8 @@ def test_a_damaged_state_is_refused_and_kept(log, saved, once):
     append(log, usual(1, 10))
     once(log, "--state", saved)
     good = saved.read_bytes()
-    _, header, arrays = container.read(saved, state.KIND, 1)
-    container.write(saved, state.KIND, 1, {**header, "position": {"offset": -1}}, arrays)
+    _, header, arrays = container.read(saved, state.KIND, state.VERSION)
+    container.write(saved, state.KIND, state.VERSION, {**header, "position": {"offset": -1}}, arrays)
     for data, message in [
         (saved.read_bytes(), "is malformed"),
         (good[:-1], "is cut short"),
@@ -167,7 +171,7 @@ def test_a_damaged_state_is_refused_and_kept(log, saved, once):
         ("log.gz", "is compressed"),
         ("missing", "missing: "),
         (".", "is a folder"),
-        ("log", "does not start like an auditd or Sysmon log; if it is one, give --format auditd"),
+        ("log", "does not start like a log that armfast knows; if it is one, give --format auditd"),
     ],
 )
 def test_errors(tmp_path, monkeypatch, once, arguments, message):
@@ -246,7 +250,7 @@ def test_a_campaign_through_a_rotation_and_a_kill(shared, log, saved, once):
     kill, rotation = start // 2, data.index(b"\n", start) + 1
 
     def saved_offset():
-        return container.read(saved, state.KIND, 1).header["position"]["offset"]
+        return container.read(saved, state.KIND, state.VERSION).header["position"]["offset"]
 
     log.touch()
     with Running(log, "--state", saved) as first:
@@ -271,11 +275,11 @@ def test_a_campaign_through_a_rotation_and_a_kill(shared, log, saved, once):
     alerts = first.alerts + second.alerts + [json.loads(line) for line in out.splitlines()]
     (alert,) = (alert for alert in alerts if alert["id"] == payload and not alert["again"])
     assert alert["executable"].endswith("winx64_payload.exe")
-    assert len(alerts) <= 10
+    assert len(alerts) <= 20  # The campaign has ten attack processes, and some consoles.
 
     # No event was lost: the saved window is what one undisturbed reading gives.
     def processes(path):
-        _, header, arrays = container.read(path, state.KIND, 1)
+        _, header, arrays = container.read(path, state.KIND, state.VERSION)
         window, ends = header["window"], arrays["indptr"]
         names = [window["features"][column] for column in arrays["indices"]]
         return {name: set(names[ends[i] : ends[i + 1]]) for i, name in enumerate(window["ids"])}

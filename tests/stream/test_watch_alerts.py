@@ -29,11 +29,11 @@ def test_an_alert_has_the_score_and_reasons_of_detect():
     watching, heard = watcher()
     text = usual(1, 100) + odd(500)
     feed(watching, text)
-    (alert,), expected = heard.alerts, armfast.detect(read(text)).top(1)[0]
+    (alert,), expected = heard.alerts, armfast.detect(read(text, views="all")).top(1)[0]
     assert (alert.process.id, alert.process.score) == (guid(500), expected.score)
     assert alert.process.reasons[0].count == 1
     assert set(alert.process.reasons[0].features) == set(expected.reasons[0].features)
-    assert (alert.level, alert.window) == (math.log2(101), 101)
+    assert (alert.level, alert.window) == (pytest.approx(math.log2(101) / 2**0.5), 101)
 
 
 def test_an_attack_in_the_warm_up_alerts_at_its_end():
@@ -67,9 +67,8 @@ def test_a_process_alerts_again_only_for_news_that_carry_its_score():
     feed(watching, usual(1, 100), odd(500))
     feed(watching, json_lines([event(22, 500, QueryName="more.example")]))
     assert len(heard.alerts) == 1
-    # Each is shared with another process, so they are no twins of what was reported.
-    pairs = [(n, number) for n in (1, 2, 3) for number in (n, 500)]
-    feed(watching, json_lines(event(11, p, TargetFilename="c:\\" + "abcd"[n]) for n, p in pairs))
+    lsass = {"TargetImage": r"c:\windows\system32\lsass.exe", "GrantedAccess": "0x1410"}
+    feed(watching, json_lines([event(10, 500, TargetProcessGUID=guid(4), **lsass)]))
     assert [alert.again for alert in heard.alerts if alert.process.id == guid(500)] == [False, True]
 
 
@@ -88,7 +87,9 @@ def test_a_burst_larger_than_the_window_is_scored_whole():
 
 
 def mixed_log():
-    parts = [usual(n, 90) + odd(5000 + n, f"tööl{n % 400}") for n in range(1, 800, 100)]
+    parts = [
+        usual(n, 90) + odd(5000 + n, f"tööl{'abcd'[n // 100 % 4]}") for n in range(1, 800, 100)
+    ]
     return "".join(parts)
 
 
@@ -109,7 +110,7 @@ def test_neither_chunks_nor_restarts_change_the_alerts(tmp_path, encoding):
         state.save(path, "-", watching, None)
         got += heard.alerts
         watching, heard = watcher(size=200)
-        state.restore(path, "-", watching)
+        state.restore(path, "-", watching, views_given=False)
     watching.score()
     assert found(got + heard.alerts) == found(expected.alerts)
     assert list(watching.recent.changed.items()) == list(whole.recent.changed.items())
@@ -118,10 +119,10 @@ def test_neither_chunks_nor_restarts_change_the_alerts(tmp_path, encoding):
 def test_memory_is_bounded(monkeypatch):
     monkeypatch.setattr(alerts, "MOST_REMEMBERED", 40)
     watching, heard = watcher(size=50)
-    feed(watching, *(usual(n * 100, 30) + odd(n * 100 + 99, f"t{n}") for n in range(1, 40)))
+    feed(watching, *(usual(n * 100, 30) + odd(n * 100 + 99, "t" + "x" * n) for n in range(1, 40)))
     assert len(heard.alerts) == 39
-    assert watching.parser.shape[0] == len(watching.recent.changed) == len(watching.window) == 50
-    assert watching.parser.shape[1] < 15
+    assert len(watching.parser) == len(watching.recent.changed) == len(watching.window) == 50
+    assert len(watching.parser.save()) < 12_000
     assert len(watching.alerter.remembered) == 40
     assert len(watching.alerter.reported) == len(watching.alerter._judged) == 2
 
@@ -131,7 +132,7 @@ def test_a_process_cannot_grow_for_ever(monkeypatch):
     watching, _ = watcher()
     feed(watching, usual(1, 60))
     feed(watching, *(json_lines([event(22, 1, QueryName=f"h{n}.example")]) for n in range(100)))
-    assert watching.parser.shape[1] < 30
+    assert watching.parser.save().count(b".example") < 30
 
 
 @pytest.mark.parametrize("wild", ["9999-12-31 23:59:59.999", "1971-01-01 00:00:00.000"])
@@ -163,7 +164,7 @@ def test_processes_that_claim_to_be_each_others_parents():
 @pytest.mark.parametrize("method", [{"max_supp": 0.05}, {"method": "avf"}, {}])
 def test_a_rank_is_a_level_for_any_method(method):
     watching, heard = watcher(method=method, level=Level(one_in=1000), warm_up=101)
-    feed(watching, usual(1, 100) + odd(500), usual(101, 100))
+    feed(watching, usual(1, 100) + odd(500, Image=r"c:\temp\a.pdf.exe"), usual(101, 100))
     assert heard.ids == [guid(500)]
 
 

@@ -72,6 +72,7 @@ def assert_same(found, expected):
     assert (found.summary, found.options) == (expected.summary, expected.options)
     assert list(found.rules) == list(expected.rules)
     assert found.flagged.tolist() == expected.flagged.tolist()
+    assert list(found.incidents) == list(expected.incidents)
     assert list(found.top(25)) == list(expected.top(25))
     assert str(found.top(5)) == str(expected.top(5))
     for row in int(expected.ranking[0]), -1:

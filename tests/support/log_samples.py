@@ -7,20 +7,18 @@ import zlib
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from armfast._read.files.source import sources
-from armfast._read.logs.whole import log_format, read_logs
+import armfast
+from armfast._contexts.trail import PAPER_VIEWS
 
 CHANNEL = "Microsoft-Windows-Sysmon/Operational"
 PROVIDER = "Microsoft-Windows-Sysmon"
 
 
 def read(*logs, **options):
-    """The context of paths, texts or bytes, in the format that the first one shows."""
+    """The context of paths, texts or bytes, in the paper's views unless others are given."""
     logs = [log.encode() if isinstance(log, str) else log for log in logs]
     logs = [io.BytesIO(log) if isinstance(log, bytes) else log for log in logs]
-    files = [source for log in logs for source in sources(log)]
-    options.setdefault("format", log_format(files[0].head))
-    return read_logs(files, **options)
+    return armfast.load(logs, **{"views": PAPER_VIEWS, **options})
 
 
 def rows(context):

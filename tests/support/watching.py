@@ -6,7 +6,8 @@ import subprocess
 import sys
 import threading
 
-from armfast._read.logs.parser import VIEWS
+from armfast._contexts.trail import VIEWS
+from armfast._read.logs.options import LogOptions
 from armfast._stream.alerts import Level
 from armfast._stream.watcher import Plan, Watcher
 from log_samples import event, guid, json_lines
@@ -58,12 +59,11 @@ class Heard:
         return [alert.process.id for alert in self.alerts]
 
 
-def watcher(**plan):
+def watcher(format=None, **plan):
     """A watcher that alerts from the surprise of a feature seen once, and its listener."""
     heard = Heard()
     usual_plan = {
-        "format": None,
-        "views": VIEWS,
+        "reading": LogOptions(format, VIEWS),
         "size": 1000,
         "span": None,
         "warm_up": 50,

@@ -10,6 +10,7 @@ import hashlib
 import json
 import math
 import os
+import re
 import struct
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -66,6 +67,13 @@ def write(
             digest.update(part)
             file.write(part)
         file.write(digest.digest())
+
+
+def kind_of(path: str) -> str | None:
+    """What a saved file says that it holds, or None for any other file."""
+    with open(path, "rb") as file:
+        found = re.match(re.escape(MAGIC) + rb'(?s:.{16})\{"kind":"([a-z ]+)"', file.read(128))
+    return found[1].decode() if found else None
 
 
 def read(path: str | os.PathLike[str], kind: str, newest: int) -> Saved:

@@ -9,6 +9,7 @@ from armfast._basics.text import counted, printable
 from armfast._cli.inputs import add_input_options, load_inputs
 from armfast._cli.output import notes_to_print
 from armfast._cli.overwriting import add_force_option, check_replacing
+from armfast._cli.terminal import progress_line
 
 _OTHER_FORMATS = (
     ".csv",
@@ -49,7 +50,8 @@ def run(args: argparse.Namespace) -> None:
     check_replacing(args.output, "context file", args.files, force=args.force)
     if args.output == "-" or args.output.lower().endswith(_OTHER_FORMATS):
         raise InputError(f"convert writes a context file, not {output}: name it like host.armfast")
-    context = load_inputs(args)
+    with progress_line("reading") as progress:
+        context = load_inputs(args, progress)
     write_context(context, args.output)
     for note in notes_to_print(context, args):
         print(note, file=sys.stderr)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import io
 from typing import Any
 
 import numpy as np
 
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.output import add_output_options, check_output, show
-from armfast._cli.synthetic import synthetic_host
 from armfast._models.detect import detect
 from armfast._results.result import findings_of
 
@@ -30,10 +30,13 @@ def run(args: argparse.Namespace) -> None:
     """Detect, then say where the planted processes came out."""
     options = method_options(args)
     check_output(args)
-    context, planted = synthetic_host()
-    found = detect(context, **options)
-    print("This host is synthetic: a made-up day on a web server, with a planted intrusion.")
+    from armfast._synthetic.day import demo_day
+
+    day = demo_day()
+    found = detect(io.StringIO(day.log), **options)
+    print("This log is synthetic: a made-up day on a web server, with a planted intrusion.")
     show(findings_of(found), args)
-    ranks = ", ".join(map(str, np.flatnonzero(np.isin(found.ranking, planted)) + 1))
-    print(f"\nThe {len(planted)} planted processes came out at ranks {ranks}.")
-    print("Next, try your own logs: armfast detect /var/log/audit/audit.log")
+    planted = np.isin(found.context.details["pid"], list(day.attack_pids))
+    ranks = ", ".join(map(str, np.flatnonzero(planted[found.ranking]) + 1))
+    print(f"\nThe {planted.sum()} planted processes came out at ranks {ranks}.")
+    print("Next, try your own logs: armfast detect /var/log/audit/")

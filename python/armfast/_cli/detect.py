@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from armfast._cli.fleet import add_scheduler_option, opened, show
-from armfast._cli.inputs import add_input_options
+from armfast._cli.fleet import add_scheduler_option, reading, show, with_baseline
+from armfast._cli.inputs import add_baseline_option, add_input_options
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.output import add_output_options, check_output
 from armfast._cli.terminal import progress_line
@@ -23,17 +23,19 @@ def add_command(commands: Any) -> None:
         "read as one; several tables are stacked or joined.",
     )
     add_input_options(parser)
+    add_baseline_option(parser)
     add_output_options(parser)
     add_method_options(parser)
     add_scheduler_option(parser)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, noted=["unseen"])
 
 
 def run(args: argparse.Namespace) -> None:
     """Read, detect and show."""
     options = method_options(args)
     check_output(args)
-    with opened(args) as context:
+    with reading(args) as read:
+        context, model = with_baseline(args, read)
         with progress_line("mining") as progress:
-            found = detect(context, **options, progress=progress)
+            found = detect(context, baseline=model, **options, progress=progress)
         show(findings_of(found), args)

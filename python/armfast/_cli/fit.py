@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 from armfast._basics.text import counted, printable
-from armfast._cli.fleet import add_scheduler_option, opened
+from armfast._cli.fleet import add_scheduler_option, reading
 from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.output import notes_to_print
@@ -34,10 +34,12 @@ def run(args: argparse.Namespace) -> None:
     """Read, fit and save."""
     options = method_options(args)
     check_replacing(args.output, "model", args.files, force=args.force)
-    with opened(args) as context, progress_line("mining") as progress:
-        model = fit(context, **options, progress=progress)
-        model.save(args.output)
-    rows, features = context.shape
+    with reading(args) as read:
+        context = read(args.files)
+        with progress_line("mining") as progress:
+            model = fit(context, **options, progress=progress)
+            model.save(args.output)
+    rows, features = context.shape[0], len(model.features)
     print(f"Fitted on {counted(rows, 'row')} with {counted(features, 'feature')}.")
     for line in (*notes_to_print(context, args), printable(scorer_of(model).summary)):
         print(line)

@@ -5,22 +5,28 @@ from __future__ import annotations
 import argparse
 import contextlib
 import logging
+import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
 
 from armfast._basics.errors import ArmfastError, InputError
 from armfast._basics.extras import require
 from armfast._basics.messages import given, words
+from armfast._basics.options import Options
 from armfast._basics.text import counted
 from armfast._basics.threads import thread_count
 from armfast._cli import output
-from armfast._cli.inputs import load_inputs, view_names
+from armfast._cli.inputs import load_inputs, log_arguments
+from armfast._cli.options import method_options
 from armfast._cli.terminal import progress_line, say
 from armfast._contexts.context import Context
 from armfast._contexts.schema import Schema
+from armfast._models.model import Model, is_saved_model, model_of, vocabulary_of
+from armfast._read.loading import log_options
+from armfast._read.logs.options import LOG_FORMATS
 from armfast._read.tables.options import COLUMN_OPTIONS, FILE_OPTIONS
 from armfast._results.findings import Findings
 
@@ -38,26 +44,46 @@ def add_scheduler_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+class Reader(Protocol):
+    """Reads paths as the options say, and a table as the ``known`` one was."""
+
+    def __call__(self, paths: Sequence[str], known: Schema | None = None) -> Context: ...
+
+
 @contextlib.contextmanager
-def opened(args: argparse.Namespace, *, known: Schema | None = None) -> Iterator[Context]:
-    """The files as a context. With ``--scheduler``, it is of use only inside the block."""
-    if args.scheduler is None:
-        with progress_line("reading"):
-            context = load_inputs(args, known=known)
-        yield context
+def reading(args: argparse.Namespace) -> Iterator[Reader]:
+    """With ``--scheduler``, what is read is of use only inside the block."""
+
+    def here(paths: Sequence[str], known: Schema | None = None) -> Context:
+        with progress_line("reading") as progress:
+            return load_inputs(args, progress, paths=paths, known=known)
+
+    if getattr(args, "scheduler", None) is None:
+        yield here
         return
     if not args.scheduler.strip():
         raise InputError("--scheduler is empty: give the address of a Dask scheduler, or 'local'")
-    for name in (*COLUMN_OPTIONS, *FILE_OPTIONS):
-        if getattr(args, name) is not None:
+    for name in ("format", *COLUMN_OPTIONS, *FILE_OPTIONS):
+        if getattr(args, name) not in (None, *LOG_FORMATS * (name == "format")):
             raise InputError(
                 words("{} does not apply to logs, which is what --scheduler reads", given(name))
             )
     with _cluster(args):
         from armfast._fleet.logs import read_logs
 
-        views = view_names(args)
-        yield read_logs(args.files, format=args.format, views=views, strict=args.strict, watch=_bar)
+        options = log_options({"format": args.format, "strict": args.strict, **log_arguments(args)})
+        yield lambda paths, known=None: read_logs(paths, options, watch=_bar)
+
+
+def with_baseline(args: argparse.Namespace, read: Reader) -> tuple[Context, Model | None]:
+    """The files, and the model that ``--baseline`` is or gives."""
+    if not args.baseline:
+        return read(args.files), None
+    saved = len(args.baseline) == 1 and is_saved_model(args.baseline[0])
+    baseline = args.baseline if saved else read(args.baseline)
+    with progress_line("mining") as progress:
+        model = model_of(baseline, Options(**method_options(args), progress=progress), {})
+    return read(args.files, vocabulary_of(model).schema), model
 
 
 def show(found: Findings, args: argparse.Namespace) -> None:
@@ -68,6 +94,7 @@ def show(found: Findings, args: argparse.Namespace) -> None:
     from armfast._fleet.excerpt import excerpt
     from armfast._fleet.result import FleetFindings
 
+    found = output.narrowed(found, args)
     assert isinstance(found, FleetFindings)
     rows = found.context.shape[0]
     head = max(EXCERPT_ROWS, args.top)
@@ -92,7 +119,9 @@ def _cluster(args: argparse.Namespace) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         address = args.scheduler
         if address == "local":
-            workers = min(thread_count(args.n_jobs), len(args.files))
+            workers = thread_count(args.n_jobs)
+            if not any(map(os.path.isdir, args.files)):
+                workers = min(workers, len(args.files))
             try:
                 with _holding_ctrl_c():
                     address = stack.enter_context(local_cluster(workers))

@@ -2,11 +2,66 @@
 
 import argparse
 import csv
+import glob
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
+from armfast import _core
+from armfast._basics.errors import InputError
+from armfast._basics.options import Progress
+from armfast._basics.threads import thread_count
 from armfast._contexts.context import Context
 from armfast._contexts.schema import Schema
+from armfast._contexts.trail import VIEWS
 from armfast._read.loading import FORMATS, OPTIONS, read
+from armfast._read.logs.options import FIELDS
 from armfast._read.tables.options import LIST_OPTIONS
+
+
+class _Expanding(argparse.Action):
+    def __call__(self, _: Any, args: argparse.Namespace, paths: Any, *__: Any) -> None:
+        setattr(args, self.dest, expanded(paths))
+
+
+def expanded(paths: Iterable[str]) -> list[str]:
+    """Each pattern that is no file's name becomes its matches. The shells of Windows do not."""
+    return [
+        match
+        for path in paths
+        for match in ([] if os.path.lexists(path) else sorted(glob.glob(path, recursive=True)))
+        or [path]
+    ]
+
+
+def add_log_options(add: Callable[..., object]) -> None:
+    """Add the options that `log_arguments` reads."""
+    add(
+        "--views",
+        action="append",
+        metavar="A,B",
+        help=f"the views of a log to read: all, or some of {', '.join(VIEWS)} (default: all for "
+        "the method auto, and the first five for the others)",
+    )
+    add(
+        "--field",
+        action="append",
+        dest="fields",
+        metavar="NAME=COLUMN",
+        help="for process events in an unknown CSV or JSON format, the column that holds a field. "
+        f"Give it once for each of those that the file has: {', '.join(FIELDS)}",
+    )
+
+
+def add_baseline_option(parser: argparse.ArgumentParser) -> None:
+    """Add ``--baseline``."""
+    parser.add_argument_group("baseline").add_argument(
+        "--baseline",
+        nargs="+",
+        action=_Expanding,
+        metavar="PATH",
+        help="compare with these logs of other days or hosts, or with a saved model",
+    )
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -14,8 +69,9 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         nargs="+",
+        action=_Expanding,
         metavar="FILE",
-        help="auditd or Sysmon logs, or tables to stack or join; - is standard input",
+        help="logs, folders or archives of logs, or tables to stack or join; - is standard input",
     )
     add = parser.add_argument_group("input").add_argument
     add(
@@ -24,8 +80,12 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"{', '.join(FORMATS)} (default: told from the content)",
     )
-    add("--views", action="append", metavar="A,B", help="the views of a log to read (default: all)")
-    add("--strict", action="store_true", help="stop at a damaged log line instead of skipping it")
+    add_log_options(add)
+    add(
+        "--strict",
+        action="store_true",
+        help="stop at a damaged log line or file instead of skipping it",
+    )
     add("--id-column", metavar="NAME", help="the column that names the rows")
     add(
         "--no-id-column",
@@ -52,16 +112,28 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="a table's code page, such as cp1251, if not Unicode")
 
 
-def load_inputs(args: argparse.Namespace, *, known: Schema | None = None) -> Context:
-    """Read the files as the options say. A table is read as the ``known`` one was."""
+def load_inputs(
+    args: argparse.Namespace,
+    progress: Progress | None = None,
+    *,
+    paths: Sequence[str] | None = None,
+    known: Schema | None = None,
+) -> Context:
+    """Read the files, or other ``paths``, as the options say, and a table as the ``known`` one."""
     options = {name: getattr(args, name) for name in OPTIONS}
     options |= {name: _names(options[name]) for name in LIST_OPTIONS}
-    return read(args.files, {**options, "views": view_names(args)}, known=known)
+    settings = _core.Settings(thread_count(getattr(args, "n_jobs", None)), progress=progress)
+    return read(paths or args.files, options | log_arguments(args), known=known, settings=settings)
 
 
-def view_names(args: argparse.Namespace) -> list[str] | None:
-    """The views that ``--views`` names, or None for all."""
-    return _names(args.views) if args.views else None
+def log_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """``views`` and ``fields``, as ``load`` takes them."""
+    pairs = [text.partition("=") for text in args.fields or ()]
+    for name, _, column in pairs:
+        if not column:
+            raise InputError(f"--field {name} names no column; write it like --field pid=proc_id")
+    fields = {name.strip(): column for name, _, column in pairs}
+    return {"views": _names(args.views) if args.views else None, "fields": fields or None}
 
 
 def _names(lists: list[str] | None) -> list[str]:

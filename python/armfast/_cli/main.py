@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 import errno
 import io
+import itertools
 import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from armfast import _core
 from armfast._basics.errors import ArmfastError, ArmfastWarning
@@ -21,7 +22,25 @@ from armfast._version import __version__
 COMMANDS = (demo, detect, review, watch, fit, score, evaluate, convert)
 
 
+# argparse takes any prefix that fits one flag alone. These came after the first release, and must
+# not take such a prefix away from a flag that it had.
+_LATER_FLAGS = {
+    *("--baseline", "--combine", "--field", "--force", "--host", "--ignore", "--measurements"),
+    *("--model", "--sheet", "--since", "--until", "--user"),
+}
+
+
 class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        flags = {flag for action in self._actions for flag in action.option_strings}
+        given = list(sys.argv[1:] if args is None else args)
+        for i, word in enumerate(itertools.takewhile("--".__ne__, given)):
+            start, equals, value = word.partition("=")
+            fitting = [flag for flag in flags - _LATER_FLAGS if flag.startswith(start)]
+            if start.startswith("--") and start not in flags and len(fitting) == 1:
+                given[i] = fitting[0] + equals + value
+        return super().parse_known_args(given, namespace)
+
     def error(self, message: str) -> NoReturn:
         say(f"armfast: error: {message} (see `{self.prog} --help`)")
         sys.exit(2)

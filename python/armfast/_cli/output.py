@@ -11,6 +11,7 @@ from armfast._basics.errors import InputError
 from armfast._basics.messages import message_of
 from armfast._basics.options import whole_number
 from armfast._basics.text import counted, printable
+from armfast._cli.hunt_output import print_hunt
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import progress_line, say, with_flags
 from armfast._contexts.context import Context, origin_of
@@ -21,7 +22,8 @@ from armfast._results.findings import Findings
 
 FORMATS = (*WRITERS, "html")
 # The options of reading that a report names, where they were given.
-_READING = ("model", *OPTIONS, "attacks")
+_NARROWING = ("since", "until", "host", "user", "ignore")
+_READING = ("model", "baseline", *OPTIONS, *_NARROWING, "attacks")
 # Notes of these kinds were given as warnings already.
 _WARNED = (DOUBT, "missing columns")
 
@@ -42,7 +44,7 @@ def add_output_options(parser: argparse.ArgumentParser, top: int = 10) -> None:
         default=top,
         action=_Asked,
         metavar="N",
-        help=f"rows to print (default: the flagged ones, up to {top})",
+        help=f"rows to print (default: the incidents, and up to {top} flagged rows)",
     )
     endings = ", ".join(f".{ending}" for ending in WRITERS)
     group.add_argument(
@@ -52,11 +54,32 @@ def add_output_options(parser: argparse.ArgumentParser, top: int = 10) -> None:
         "--attacks", metavar="FILE", help="known attacks to mark in the report, or a kept column"
     )
     add_force_option(parser)
+    add = parser.add_argument_group(
+        "narrowing", "These choose what is shown. Rarity still comes from the whole log."
+    ).add_argument
+    add(
+        "--since",
+        metavar="TIME",
+        help="processes active from this time on, such as 2024-03-01T09:30",
+    )
+    add(
+        "--until",
+        metavar="TIME",
+        help="processes active up to this time (UTC unless it has a zone)",
+    )
+    add("--host", action="append", metavar="NAME", help="processes on this host; * is a wildcard")
+    add("--user", action="append", metavar="NAME", help="processes of this user; * is a wildcard")
+    add("--ignore", metavar="FILE", help="hide the known-good processes that this file lists")
 
 
 def check_output(args: argparse.Namespace) -> None:
     """Refuse a bad ``--top``, ``--output`` or ``--attacks`` before any long work."""
     whole_number("top", args.top, least=0)
+    args.narrowing = None
+    if any(getattr(args, name) is not None for name in _NARROWING):
+        from armfast._results.narrowing import Narrowing
+
+        args.narrowing = Narrowing.of(*(getattr(args, name) for name in _NARROWING))
     kind = None if args.output is None else format_of(args.output, FORMATS)
     if args.attacks is not None:
         if kind != "html":
@@ -65,6 +88,7 @@ def check_output(args: argparse.Namespace) -> None:
             os.stat(args.attacks)
     if args.output is not None:
         inputs = [*getattr(args, "files", ()), args.attacks, getattr(args, "model", None)]
+        inputs += [args.ignore, *(getattr(args, "baseline", None) or ())]
         what = "report" if kind == "html" else "ranking"
         check_replacing(args.output, what, inputs, force=args.force)
 
@@ -74,8 +98,14 @@ def _is_path(name: str) -> bool:
     return bool(os.path.dirname(name) or os.path.splitext(name)[1])
 
 
+def narrowed(found: Findings, args: argparse.Namespace) -> Findings:
+    """The findings with only the rows that the options of `check_output` choose."""
+    return found if args.narrowing is None else found.narrowed(args.narrowing)
+
+
 def show(found: Findings, args: argparse.Namespace, *, title: str | None = None) -> None:
     """Write ``--output``, then print the top of the ranking. ``title`` heads a report."""
+    found = narrowed(found, args)
     if args.output is not None:
         with progress_line(f"writing {args.output}"):
             write(found, args, title)
@@ -92,6 +122,9 @@ def print_top(found: Findings, args: argparse.Namespace) -> None:
     print(f"Read {counted(rows, 'row')} with {counted(features, 'feature')}.")
     for note in notes_to_print(found.context, args):
         print(note)
+    if found.hunts and args.top:
+        print_hunt(found, args.top, asked="top_asked" in args)
+        return
     # A classic method flags every row, so on a fleet `flagged` would fetch the whole ranking.
     shown = args.top if "top_asked" in args else min(args.top, found.n_flagged)
     print(found.top(shown) if shown else found.summary)

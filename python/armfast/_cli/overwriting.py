@@ -23,7 +23,8 @@ _SIGNS = {
     "context file": _SAVED % b"context",
     "watch state": _SAVED % b"watch state",
     "verdict file": rb'\{\s*"format":\s*"armfast verdicts"',
-    "ranking": rb'rank,id,score,flagged,([^\n]*,)?reasons\r?\n|\{\r?\n"summary": "',
+    "ranking": rb'rank,id,score,flagged,([^\n]*,)?reasons\r?\n|\{\r?\n"summary": "'
+    rb'|\{"data_type": "armfast:',
     "report": rb'<!DOCTYPE html>.{0,2000}<meta name="generator" content="armfast ',
     "evaluation": rb'method,[^\n]*,attacks_absent,ranks,note\r?\n|\{\r?\n"protocol": "',
     "picture": rb"(\x89PNG|<\?xml).{0,2000}Matplotlib",

@@ -9,15 +9,16 @@ from typing import Any
 
 from armfast._basics.errors import InputError
 from armfast._basics.text import counted, printable
-from armfast._cli.inputs import add_input_options, load_inputs
+from armfast._cli.fleet import reading, with_baseline
+from armfast._cli.inputs import add_baseline_option, add_input_options
 from armfast._cli.options import add_method_options, method_options
-from armfast._cli.output import add_output_options, check_output, show
+from armfast._cli.output import add_output_options, check_output, narrowed, show
 from armfast._cli.overwriting import check_replacing
 from armfast._cli.terminal import progress_line
 from armfast._contexts.context import Context
 from armfast._results.result import findings_of
 from armfast._results.top import fact_lines, id_text, score_text, terminal_width, wrapped
-from armfast._reviews.review import Review, would_settle
+from armfast._reviews.review import Review, only_ask_about, would_settle
 from armfast._reviews.verdicts import VerdictFile
 
 ANSWERS = ("attack", "benign", "skip", "undo", "quit")
@@ -39,6 +40,7 @@ def add_command(commands: Any) -> None:
         metavar="FILE",
         help="where to keep the verdicts (default: NAME.verdicts.json in the current folder)",
     )
+    add_baseline_option(parser)
     add_output_options(parser, top=0)
     add_method_options(parser)
     parser.set_defaults(run=run)
@@ -49,12 +51,17 @@ def run(args: argparse.Namespace) -> None:
     options = method_options(args)
     check_output(args)
     path = _verdict_path(args)
-    resumed = check_replacing(path, "verdict file", args.files, force=args.force)
+    resumed = check_replacing(
+        path, "verdict file", [*args.files, *(args.baseline or ())], force=args.force
+    )
     saved = VerdictFile(path, resumed=resumed)
-    with progress_line("reading") as progress:
-        context = load_inputs(args)
-        earlier = saved.verdicts(context)
-        review = Review(context, **options, progress=progress)
+    with reading(args) as read:
+        context, model = with_baseline(args, read)
+    earlier = saved.verdicts(context)
+    with progress_line("mining") as progress:
+        review = Review(context, baseline=model, **options, progress=progress)
+    if (shown := narrowed(findings_of(review.result()), args).shown) is not None:
+        only_ask_about(review, shown)
     for row, attack in earlier:
         review.mark(row, attack)
     where = printable(saved.path)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from armfast._cli.fleet import add_scheduler_option, opened, show
+from armfast._cli.fleet import add_scheduler_option, reading, show
 from armfast._cli.inputs import add_input_options
 from armfast._cli.options import add_limit_options
 from armfast._cli.output import add_output_options, check_output
@@ -33,7 +33,8 @@ def run(args: argparse.Namespace) -> None:
     """Read, score and show."""
     check_output(args)
     model = load_model(args.model)
-    with opened(args, known=vocabulary_of(model).schema) as context:
+    with reading(args) as read:
+        context = read(args.files, vocabulary_of(model).schema)
         with progress_line("scoring") as progress:
             found = model.score(
                 context, time_limit=args.time_limit, n_jobs=args.n_jobs, progress=progress

@@ -62,6 +62,8 @@ def _painting(stage: str) -> Iterator[Progress | None]:
     def update(new_stage: str, done: int, total: int) -> None:
         nonlocal text
         bar = "#" * (BAR_WIDTH * done // max(total, 1))
+        if new_stage == "reading bytes":
+            new_stage = f"reading {done / 1e6:,.0f}{f' of {total / 1e6:,.0f}' * bool(total)} MB"
         text = f"{new_stage} [{bar:<{BAR_WIDTH}}]" if total > 1 else new_stage
 
     def draw() -> None:
@@ -93,6 +95,9 @@ def with_flags(message: object, args: argparse.Namespace) -> str:
         flag, value = f"--{option.name.replace('_', '-')}", option.value
         if option.name == "id_column" and value is False:
             return "--no-id-column"
+        if option.name == "fields":
+            pairs = value.items() if isinstance(value, dict) else [("NAME", "COLUMN")]
+            return " ".join(f"--field {shlex.quote(f'{name}={column}')}" for name, column in pairs)
         if value is ... or value is True:
             return flag
         if isinstance(value, (list, tuple)):

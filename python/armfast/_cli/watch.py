@@ -10,6 +10,7 @@ import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from armfast._basics import container
@@ -17,15 +18,17 @@ from armfast._basics.errors import InputError
 from armfast._basics.messages import given, words
 from armfast._basics.options import Options, whole_number
 from armfast._basics.text import counted
-from armfast._cli.inputs import view_names
+from armfast._cli.inputs import add_log_options, expanded, log_arguments
 from armfast._cli.options import add_method_options, method_options
 from armfast._cli.overwriting import add_force_option, check_replacing
 from armfast._cli.terminal import say
+from armfast._contexts.trail import PAPER_VIEWS, VIEWS
 from armfast._methods.choice import choose
-from armfast._read.logs.parser import FORMATS, VIEWS, LogParser
+from armfast._models.model import model_of, vocabulary_of
+from armfast._read.logs.options import LOG_FORMATS, LogOptions
 from armfast._stream import state
 from armfast._stream.alert_lines import as_json, as_text
-from armfast._stream.alerts import DEFAULT_LEVEL, DEFAULT_ONE_IN, Alert, Level
+from armfast._stream.alerts import DEFAULT_ONE_IN, Alert, Level
 from armfast._stream.follow import GrowingFile, Pipe, is_pipe
 from armfast._stream.loop import follow
 from armfast._stream.rotated import is_packed
@@ -42,18 +45,25 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser(
         "watch",
         help="follow a live log and alert on suspicious processes",
-        description="Follow a growing auditd or Sysmon log from its start, through rotation and "
+        description="Follow a growing log from its start, through rotation and "
         "truncation, and print each newly suspicious process with its reasons.",
     )
     parser.add_argument("file", metavar="FILE", help="the log to follow; - is standard input")
     add = parser.add_argument_group("input and output").add_argument
     add(
         "--format",
-        choices=FORMATS,
+        choices=LOG_FORMATS,
         metavar="NAME",
-        help=f"{' or '.join(FORMATS)} (default: told from the content)",
+        help="read only auditd or only sysmon events (default: every format)",
     )
-    add("--views", action="append", metavar="A,B", help="the views of the log (default: all)")
+    add_log_options(add)
+    add(
+        "--baseline",
+        "--model",
+        nargs="+",
+        metavar="PATH",
+        help="compare with this saved model, or with these logs, and not with the window",
+    )
     add("--once", action="store_true", help="stop at the end of the file instead of waiting")
     add("--state", metavar="FILE", help="save progress here, and go on from it at the next start")
     add("--json", action="store_true", help="print each alert as one line of JSON")
@@ -70,15 +80,16 @@ def add_command(commands: Any) -> None:
         "--warm-up",
         type=int,
         metavar="N",
-        help=f"hold alerts until this many processes were seen (default: {DEFAULT_WARM_UP})",
+        help="hold alerts until this many processes were seen "
+        f"(default: {DEFAULT_WARM_UP}, or 0 with a baseline)",
     )
     add = parser.add_argument_group("alert level").add_mutually_exclusive_group().add_argument
     add(
         "--level",
         type=float,
         metavar="X",
-        help="auto: X times the score of a feature seen once; lower alerts more "
-        f"(default: {DEFAULT_LEVEL:g})",
+        help="auto: alert from X times the score of a feature seen once, so a lower X alerts more "
+        "(default: alert on what is flagged)",
     )
     add(
         "--one-in",
@@ -105,7 +116,9 @@ def run(args: argparse.Namespace) -> None:
             stack.callback(os.umask, os.umask(0o077))
             stack.enter_context(state.locked(args.state))
             if resumed:
-                position = state.restore(args.state, args.file, watcher)
+                position = state.restore(
+                    args.state, args.file, watcher, views_given=bool(args.views)
+                )
         source: Pipe | GrowingFile
         if is_pipe(args.file):
             source = Pipe(args.file)
@@ -151,7 +164,9 @@ class _Printer:
 def _plan(args: argparse.Namespace) -> Plan:
     method = method_options(args)
     size = whole_number("window", args.window, least=2)
-    warm_up = min(DEFAULT_WARM_UP, size) if args.warm_up is None else args.warm_up
+    warm_up = (
+        min(0 if args.baseline else DEFAULT_WARM_UP, size) if args.warm_up is None else args.warm_up
+    )
     if whole_number("warm_up", warm_up, least=0) > size:
         raise InputError(
             words(
@@ -160,15 +175,24 @@ def _plan(args: argparse.Namespace) -> Plan:
                 given("window", size),
             )
         )
-    views = view_names(args)
-    LogParser(FORMATS[0], views=views)  # Refuses a wrong view before the log exists.
+    reading = LogOptions.of(args.format, **log_arguments(args))
+    model, name = None, choose(Options.of(method))[0].method
+    views = VIEWS if name == "auto" else PAPER_VIEWS
+    if args.baseline:
+        model = model_of(
+            expanded(args.baseline),
+            Options.of(method),
+            {"format": args.format, **log_arguments(args)},
+        )
+        fitted, name = vocabulary_of(model), model.options["method"]
+        views = fitted.log_views or (VIEWS if fitted.hunts else PAPER_VIEWS)
     return Plan(
-        format=args.format,
-        views=views or VIEWS,
+        reading=replace(reading, views=reading.views or views),
+        model=model,
         size=size,
         span=None if args.span is None else _seconds(args.span),
         warm_up=warm_up,
-        level=_level(args, choose(Options.of(method))[0].method == "auto"),
+        level=_level(args, name == "auto"),
         method=method,
     )
 
@@ -182,7 +206,7 @@ def _level(args: argparse.Namespace, in_bits: bool) -> Level:
     if args.one_in is not None:
         return Level(one_in=whole_number("one_in", args.one_in))
     if in_bits:
-        return Level(level=args.level or DEFAULT_LEVEL)
+        return Level(level=args.level)
     if args.level is not None:
         raise InputError(
             words(
@@ -221,7 +245,9 @@ def _check_paths(args: argparse.Namespace) -> bool:
             raise InputError(f"{args.state} is the log; choose another name for the state")
         if not args.state or (os.path.exists(args.state) and not os.path.isfile(args.state)):
             raise InputError(words("{} is not a regular file", given("state", args.state)))
-        resumed = check_replacing(args.state, "watch state", [args.file], force=args.force)
+        resumed = check_replacing(
+            args.state, "watch state", [args.file, *(args.baseline or ())], force=args.force
+        )
     # After a rotation the log can be missing for a while, with the rest of it under another name.
     if args.once and args.file != "-" and not resumed:
         os.stat(args.file)

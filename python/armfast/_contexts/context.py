@@ -20,6 +20,7 @@ from armfast._basics.text import counted
 from armfast._basics.threads import unlimited
 from armfast._contexts.matrix import Merged, merge_matrix
 from armfast._contexts.schema import Schema
+from armfast._contexts.trail import Trail
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,7 @@ class Context:
     _merged: Merged
     _schema: Schema
     _origin = Origin()
+    _trail: Trail | None = None
 
     def __init__(
         self,
@@ -104,6 +106,11 @@ class Context:
         """A fleet's context fetches only this one."""
         return self.ids[position]
 
+    def _projected(self, renamed: NDArray[np.int64], **attributes: Any) -> Context:
+        """A fleet's context does this to its distinct rows alone."""
+        rows = self._merged.projected(renamed, len(attributes["features"]), unlimited())
+        return changed(self, rows=rows, **attributes)
+
     def __repr__(self) -> str:
         rows, features = self.shape
         return (
@@ -117,6 +124,7 @@ class Context:
         arrays = distinct.indptr, distinct.indices, distinct.n_features, distinct.weights
         state["notes"] = tuple(map(str, self.notes))
         state["_schema"], state["_origin"] = self._schema.plain(), vars(self._origin)
+        state["_trail"] = self._trail and vars(self._trail)
         return {**state, "_table": arrays, "_row_of": row_of}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -127,6 +135,7 @@ class Context:
         self._merged = Merged(distinct, own.pop("_row_of"))
         schema = own.get("_schema") or {"categorical": own.pop("_categorical")}
         self._schema, self._origin = Schema.from_plain(schema), Origin(**own.get("_origin", {}))
+        self._trail = Trail(**own["_trail"]) if own.get("_trail") else None
 
 
 def merged(context: Context) -> Merged:
@@ -154,6 +163,33 @@ def origin_of(context: Context) -> Origin:
     return context._origin
 
 
+def trail_of(context: Context) -> Trail | None:
+    """None for a table, and for a log that the first release saved."""
+    return context._trail
+
+
+def with_trail(context: Context, trail: Trail | None) -> Context:
+    """A shallow copy that is ranked as a log, or with None as a table."""
+    copy = changed(context)
+    copy._trail = trail
+    return copy
+
+
+def with_views(context: Context, views: Sequence[str]) -> Context:
+    """The context of a log with only these views, unless its caller chose others."""
+    trail, own = context._trail, context.views
+    if trail is None or trail.views is not None or own is None:
+        return context
+    wanted = set(views)
+    kept = [column for column, view in enumerate(own) if view in wanted]
+    if len(kept) == len(own):
+        return context
+    renamed = np.full(len(own), -1)
+    renamed[kept] = np.arange(len(kept))
+    features = tuple(context.features[column] for column in kept)
+    return context._projected(renamed, features=features, views=tuple(own[c] for c in kept))
+
+
 def from_merged(
     rows: tuple[_core.DistinctRows, NDArray[np.uint32]],
     *,
@@ -165,12 +201,14 @@ def from_merged(
     notes: Sequence[str] = (),
     schema: Schema | None = None,
     origin: Origin | None = None,
+    trail: Trail | None = None,
     trusted: bool = False,
 ) -> Context:
     """A context with these attributes. ``trusted`` skips the search for repeated names."""
     context = Context.__new__(Context)
     distinct, row_of = context._merged = Merged(*rows)
     context._schema, context._origin = schema or Schema(), origin or Origin()
+    context._trail = trail
     context.ids = _names(ids, len(row_of), "id", "row", trusted)
     context.features = _names(features, distinct.n_features, "feature", "column", trusted)
     context.views = None if views is None else tuple(views)
@@ -201,7 +239,7 @@ def changed(
     **attributes: Any,
 ) -> Context:
     """A shallow copy with other public attributes, ``rows``, ``schema`` or ``origin``."""
-    names = "ids", "features", "views", "details", "parents", "notes"
+    names = "ids", "features", "views", "details", "parents", "notes", "_trail"
     copy = Context.__new__(Context)
     vars(copy).update({name: getattr(context, name) for name in names}, **attributes)
     copy._merged = rows or context._merged

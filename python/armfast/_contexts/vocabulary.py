@@ -17,13 +17,18 @@ from armfast._basics.messages import Message, words
 from armfast._basics.text import counted, listing, shown, some
 from armfast._contexts.context import (
     Context,
+    changed,
     distinct_rows,
     from_merged,
     merged,
     origin_of,
     schema_of,
+    trail_of,
+    with_trail,
+    with_views,
 )
 from armfast._contexts.schema import Schema
+from armfast._contexts.trail import VIEWS, Trail
 
 # Likeness of names is slow to measure, so only this many columns are compared.
 _COMPARED = 200
@@ -31,17 +36,29 @@ _COMPARED = 200
 
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
-    """The fitted features, which of them some row had, and how their table was read."""
+    """The fitted features, which of them some row had, and how their table or log was read.
+
+    Attributes:
+        log_views: The views that were chosen for a log, if any were.
+        hunts: Whether the model ranks logs, and so matches terms and not features.
+    """
 
     features: Sequence[Hashable]
     seen: NDArray[np.bool_]
     schema: Schema
     views: Sequence[str] | None = None
+    log_views: tuple[str, ...] | None = None
+    hunts: bool = False
 
     @classmethod
-    def of(cls, context: Context) -> Vocabulary:
-        seen = distinct_rows(context).feature_counts() > 0
-        return cls(context.features, seen, schema_of(context), context.views)
+    def of(cls, context: Context, hunts: bool = False) -> Vocabulary:
+        seen, trail = distinct_rows(context).feature_counts() > 0, trail_of(context)
+        log_views = trail.views if trail else None
+        return cls(context.features, seen, schema_of(context), context.views, log_views, hunts)
+
+    def log(self) -> dict[str, Any]:
+        """What saved models hold about logs."""
+        return {"views": self.log_views, "hunts": self.hunts}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "categorical" in state:  # The first release had no schema.
@@ -88,9 +105,27 @@ class Vocabulary:
             notes=notes,
             schema=schema_of(context),
             origin=replace(origin_of(context), n_features=context.shape[1]),
+            trail=trail_of(context),
             trusted=True,
         )
         return aligned, unseen if occur else None
+
+    def as_log(self, context: Context, settings: _core.Settings) -> Context:
+        """The context for a model that `hunts`. A table is taken to hold the features of a log."""
+        if trail_of(context) is not None:
+            return with_views(context, self.log_views or VIEWS)
+        aligned = self.align(context, settings)[0]
+        names = tuple(map(str, aligned.features))
+        # The first word of a feature tells its view, but for a few that the model then knows.
+        fitted = list(zip(names, self.views or (), strict=False))
+        view_of = {name.partition(" ")[0]: view for name, view in fitted} | dict(fitted)
+        views = [
+            view_of.get(name) or view_of.get(name.partition(" ")[0], VIEWS[0]) for name in names
+        ]
+        trail = Trail(None, np.full(context.shape[0], -1))
+        return with_trail(
+            changed(aligned, features=names, views=tuple(views), notes=context.notes), trail
+        )
 
     def _missing_columns(self, schema: Schema) -> tuple[Message, ...]:
         """Where features are items, any of them may just not occur. A column should be there."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._contexts.context import Context, changed, distinct_rows
+from armfast._contexts.context import Context, changed, distinct_rows, with_views
 from armfast._contexts.vocabulary import Vocabulary
 from armfast._fleet.parts import Columns, Part, Tally, add, assembled, one_of_each
 from armfast._fleet.tasks import Task, fetch, fold, shared, task
@@ -78,6 +78,12 @@ class FleetContext(Context):
     def _distinct(self) -> _core.DistinctRows:
         return distinct_rows(self._total)
 
+    def _projected(self, renamed: NDArray[np.int64], **attributes: Any) -> Context:
+        views = tuple(set(attributes["views"]))
+        total = with_views(self._total, views)
+        parts = [task(_with_views, part, views=views) for part in self.parts]
+        return FleetContext(parts, self.sizes, total, self._named, self.interleaved)
+
     def aligned(
         self, vocabulary: Vocabulary, settings: _core.Settings
     ) -> tuple[Context, NDArray[np.bool_] | None]:
@@ -106,6 +112,10 @@ class FleetContext(Context):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return copy.copy, (self.gathered,)
+
+
+def _with_views(part: Part, views: Sequence[str]) -> Part:
+    return Part(with_views(part.context, views), part.positions)
 
 
 def _ids_at(part: Part, position: int) -> list[Hashable]:

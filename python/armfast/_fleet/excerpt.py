@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from armfast._contexts.context import Context
 from armfast._fleet.context import without_features
-from armfast._fleet.parts import Part, assembled
+from armfast._fleet.parts import Columns, Part, assembled
 from armfast._fleet.result import FleetFindings, Scored
 from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Scorer
@@ -30,9 +30,14 @@ def excerpt(found: FleetFindings, k: int) -> Findings:
         f"its {MOST_REASONS} strongest reasons at most. {found.n_flagged:,} are flagged in all."
     )
     names = {"features": whole.features, "views": whole.views, "notes": (note, *whole.notes)}
-    context = assembled([part for part, _ in answers], **names)
+    parts, columns = [part for part, _ in answers], Columns(whole.features)
+    context = assembled(
+        [part.widened(columns) for part in parts] if found.hunts else parts, **names
+    )
     scorer = _Answered(found.scorer, {k: v for _, own in answers for k, v in own.items()})
-    return Findings(context, cast(Scorer, scorer), entries["score"].copy(), found.options)
+    head = Findings(context, cast(Scorer, scorer), entries["score"].copy(), found.options)
+    head.incidents = found.incidents
+    return head
 
 
 def _rows_with_reasons(
@@ -46,7 +51,8 @@ def _rows_with_reasons(
         )
         for rank, row in zip(ranks.tolist(), rows.tolist(), strict=True)
     }
-    return without_features(scored.part.taken(rows, ranks)), reasons
+    taken = scored.part.taken(rows, ranks)
+    return taken if getattr(scorer, "hunts", False) else without_features(taken), reasons
 
 
 class _Answered:

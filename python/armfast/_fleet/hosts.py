@@ -3,95 +3,102 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, cast
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 
 from armfast._basics.errors import InputError
+from armfast._basics.messages import Message
 from armfast._basics.text import printable
-from armfast._read.files.source import Source, sources
-from armfast._read.formats import find_format
-from armfast._read.logs.parser import LogParser
-from armfast._read.logs.whole import KERNEL_STAMP, by_time_and_host, read_file, read_logs
+from armfast._read.files.containers import walk
+from armfast._read.files.source import Source
+from armfast._read.logs.finding import Log, find
+from armfast._read.logs.hosts import Namer
+from armfast._read.logs.options import LogOptions
+from armfast._read.logs.parser import Stamp
+from armfast._read.logs.signs import Signs
 
 
 @dataclass(eq=False)
 class LogFile:
-    """A file, or a member of an archive, and what a first reading of it showed."""
+    """A file, or a member of an archive, and what is known of it so far.
+
+    Attributes:
+        given: The path that the user gave, and ``top`` its absolute form.
+        path: The file that holds it.
+        hosts: Those of its processes, in lower case; at first only those at its start.
+        last: The stamp of its last audit record, once it was read.
+        default_host: The host of its records that name none.
+    """
 
     given: str
+    top: str
     path: str
-    member: int
     name: str
-    format: str
-    # The first audit stamp as it is written, and the last as time and serial.
-    head: bytes
-    last_stamp: tuple[int, int] | None
+    found: bool
+    signs: Signs
     hosts: set[str]
-    # The host of audit records that name none.
+    last: Stamp | None = None
     default_host: str = ""
 
 
-def members(given: str, path: str) -> Iterator[Source]:
-    """The sources with content at an absolute path, named as the user named it."""
-    if path == "-" or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))):
+@dataclass
+class Survey:
+    """What one path holds."""
+
+    files: list[LogFile] = field(default_factory=list)
+    bad: list[Message] = field(default_factory=list)
+    blank: list[str] = field(default_factory=list)
+    n_left_out: int = 0
+
+
+def survey(given: str, top: str, options: LogOptions) -> Survey:
+    """Look at the start of each file at an absolute path."""
+    if os.path.exists(top) and not (os.path.isfile(top) or os.path.isdir(top)):
         raise InputError(f"workers read files, and {printable(given)} is a stream: save it first")
-    for source in sources(path):
-        source.name = printable(given) + source.name.removeprefix(printable(path))
-        if source.head.strip() or len(source.head) > 1024:
-            yield source
-
-
-def survey(given: str, path: str, format: str | None, strict: bool) -> list[LogFile]:
-    """Read a file to its end, as any line can name another host."""
+    found = find([top], options, with_hosts=True, named=_namer(given, top))
     files = []
-    for member, source in enumerate(members(given, path)):
-        kind = find_format(source, format)
-        if kind not in ("auditd", "sysmon"):
-            raise InputError(
-                f"--scheduler reads auditd and Sysmon logs, and {source.name} is neither. Leave "
-                "the option out, or pass a Dask data frame to armfast.detect."
-            )
-        reader = LogParser(kind, views=["executable"]).reader
-        unset = reader.last_stamp()
-        if (read_file(source, reader, kind).damaged or source.notes) and strict:
-            read_logs([source], format=kind, strict=True)  # Raises, in its own words.
-        reader.flush(True)
-        hosts = {(host or "").casefold() for host in reader.drain()["host"]}
-        stamp, last = KERNEL_STAMP.search(source.head), reader.last_stamp()
-        stamps = stamp[0] if stamp else b"", None if last == unset else last
-        files.append(LogFile(given, path, member, source.name, kind, *stamps, hosts))
-    return files
+    for source, signs in found.logs:
+        path = source.path or top + source.name.removeprefix(printable(given))
+        while len(path) > len(top) and not os.path.isfile(path):
+            path = os.path.dirname(path)
+        files.append(LogFile(given, top, path, source.name, source.found, signs, set(signs.hosts)))
+    return Survey(files, found.bad_files(), found.blank, found.n_left_out())
 
 
-class _Replay:
-    """Stands in for the reader while the rules for one machine name the hosts of audit logs."""
-
-    host, stamp = "", (0, 0)
-
-    def set_default_host(self, host: str) -> None:
-        self.host = host
-
-    def last_stamp(self) -> tuple[int, int]:
-        return self.stamp
+def _namer(given: str, top: str) -> Callable[[str], str]:
+    """A file is named as the user would see it."""
+    start = printable(given)
+    return lambda name: (
+        (start.rstrip("/\\") if (rest := name.removeprefix(printable(top))) else start) + rest
+    )
 
 
-def in_reading_order(files: Sequence[LogFile]) -> list[LogFile]:
-    """The files as one machine would read them. Audit logs learn their default host."""
-    if files[0].format != "auditd":
-        return list(files)
-    ordered, replay = [], _Replay()
-    for source in by_time_and_host(cast(Any, files), cast(Any, replay), []):
-        file = cast(LogFile, source)
-        file.default_host, replay.stamp = replay.host, file.last_stamp or replay.stamp
-        # A file with no process may still end an event, or record a boot.
-        file.hosts = {host or replay.host.casefold() for host in file.hosts or {""}}
-        ordered.append(file)
-    return ordered
+def opened(files: Sequence[LogFile]) -> list[Log]:
+    """The files, to be read."""
+    sources: dict[str, Source] = {}
+    wanted = {file.name for file in files}
+    for given, top, path in dict.fromkeys((file.given, file.top, file.path) for file in files):
+        for source in walk(path):
+            if isinstance(source, Source) and (name := _namer(given, top)(source.name)) in wanted:
+                source.name, sources[name] = name, source
+                source.drop_head()
+    for file in files:
+        if file.name not in sources:
+            raise InputError(f"{file.name} changed while it was being read")
+        sources[file.name].found = file.found
+    return [Log(sources[file.name], file.signs) for file in files]
 
 
-def batches(files: Sequence[LogFile], most: int) -> list[list[int]]:
-    """The numbers of the files, in at most so many batches, no two of which share a host."""
+def name_hosts(files: Iterable[LogFile]) -> None:
+    """Give files that are in reading order their default hosts, as one machine would."""
+    namer = Namer()
+    for file in files:
+        file.default_host = namer.host_of(file.name, file.signs.first)
+        namer.ended(file.default_host, file.last)
+
+
+def groups(files: Sequence[LogFile]) -> list[list[int]]:
+    """The numbers of the files, in groups of which no two share a host."""
     leader = list(range(len(files)))
 
     def root(i: int) -> int:
@@ -102,11 +109,19 @@ def batches(files: Sequence[LogFile], most: int) -> list[list[int]]:
 
     first_with: dict[str, int] = {}
     for i, file in enumerate(files):
-        for host in file.hosts:
+        for host in {*file.hosts, file.default_host.casefold()}:
             low, high = sorted((root(i), root(first_with.setdefault(host, i))))
             leader[high] = low
-    rank = {first: i for i, first in enumerate(dict.fromkeys(map(root, range(len(files)))))}
     found: dict[int, list[int]] = {}
     for i in range(len(files)):
-        found.setdefault(rank[root(i)] * most // len(rank), []).append(i)
+        found.setdefault(root(i), []).append(i)
     return list(found.values())
+
+
+def batches(files: Sequence[LogFile], most: int) -> list[list[int]]:
+    """The `groups`, joined into at most so many."""
+    apart = groups(files)
+    found: dict[int, list[int]] = {}
+    for number, group in enumerate(apart):
+        found.setdefault(number * most // len(apart), []).extend(group)
+    return [sorted(batch) for batch in found.values()]

@@ -20,7 +20,9 @@ from armfast._contexts.context import (
     from_merged,
     from_rows,
     merged,
+    trail_of,
 )
+from armfast._contexts.trail import Trail
 
 # Roughly what Python takes for an id or a detail. Dask places and spills parts by their size.
 BYTES_PER_NAME = 80
@@ -144,6 +146,16 @@ def assembled(parts: Sequence[Part], **names: Any) -> Context:
         # A parent of -1 picks the -1 at the end.
         parents = [np.append(part.positions, -1)[part.context.parents] for part in parts]
         names["parents"] = np.concatenate(parents)[order]
+    trails = [trail for trail in map(trail_of, contexts) if trail is not None]
+    if trails:
+        links = np.concatenate(
+            [
+                np.column_stack([part.at(trail.links[:, :2]), trail.links[:, 2]])
+                for part, trail in zip(parts, trails, strict=True)
+            ]
+        )
+        ends = np.concatenate([trail.ends for trail in trails])[order]
+        names["trail"] = Trail(trails[0].views, ends, links[np.argsort(links[:, 0], kind="stable")])
     details = {k: in_order([c.details[k] for c in contexts]) for k in contexts[0].details}
 
     pieces = [distinct_rows(context) for context in contexts]

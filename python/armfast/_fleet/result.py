@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import copy
+from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,7 +23,11 @@ from armfast._fleet.tasks import Task, fetch, fold, keep, n_buckets, regroup, sh
 from armfast._methods.auto_reasons import Inherited
 from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Scorer
+from armfast._results import narrowing
 from armfast._results.findings import Findings
+from armfast._results.incident import Incident
+from armfast._results.incidents import Grouped, Hunting, Incidents, incidents_of
+from armfast._results.narrowing import Narrowing
 from armfast._results.result import Result
 from armfast._results.top import RankedRow
 
@@ -36,6 +42,8 @@ class Scored:
     part: Part
     values: NDArray[np.float64]
     n_rows: int
+    shown: NDArray[np.bool_] | None = None
+    hidden: Counter[Any] = field(default_factory=Counter)
 
     @classmethod
     def of(cls, part: Part, scorer: Scorer, options: Options, n_rows: int) -> Scored:
@@ -51,11 +59,29 @@ class Scored:
         context = self.part.context
         return self.values.take(merged(context).row_of) if context.parents is None else self.values
 
-    def count(self, above: float) -> int:
-        return int(np.count_nonzero(self.scores() > above))
+    def narrowed(self, narrowings: Sequence[Narrowing], above: float) -> Scored:
+        shown, hidden = narrowing.apply(narrowings, self.part.context, self.scores() > above)
+        return replace(self, shown=shown, hidden=hidden)
+
+    def counts(self, above: float) -> tuple[int, Counter[Any]]:
+        """How many of the rows that are shown are flagged, and what is hidden."""
+        return int(np.count_nonzero(self._shown_scores() > above)), self.hidden
+
+    def _shown_scores(self) -> NDArray[np.float64]:
+        return self.scores() if self.shown is None else np.where(self.shown, self.scores(), -np.inf)
+
+    def incidents(self, scorer: Hunting) -> list[Incident]:
+        found = incidents_of(Grouped(self.part.context, scorer, self.scores(), self.shown))
+        at = self.part.positions
+        return [
+            replace(
+                one, tree=tuple(replace(member, row=int(at[member.row])) for member in one.tree)
+            )
+            for one in found
+        ]
 
     def best(self, number: int, k: int, above: float) -> NDArray[Any]:
-        scores = self.scores()
+        scores = self._shown_scores()
         rows = np.flatnonzero(scores > above)
         if len(rows) > k:
             rows = rows[scores[rows] >= np.partition(scores, -k)[-k]]
@@ -115,12 +141,45 @@ class FleetFindings(Findings):
         self._remote_scorer = shared(scorer)
         # Dask already runs a task on each of a worker's threads.
         options = replace(options, progress=None, n_jobs=options.n_jobs or 1)
+        self.narrowings = ()
+        # The ranking of logs matches terms by name, and needs no more features than a part has.
         self.scored = keep(
             task(Scored.of, part, self._remote_scorer, options=options, n_rows=context.shape[0])
-            for part in context.widened()
+            for part in (context.parts if self.hunts else context.widened())
         )
-        counts = (task(Scored.count, part, above=scorer.flag_above) for part in self.scored)
-        self.n_flagged = sum(fetch(counts))
+        self.count()
+
+    def count(self) -> None:
+        """Fetch the numbers of the summary."""
+        counts = fetch(
+            task(Scored.counts, part, above=self.scorer.flag_above) for part in self.scored
+        )
+        hidden = sum((own for _, own in counts), Counter[Any]())
+        self.n_flagged = sum(flagged for flagged, _ in counts)
+        self.n_shown = self.context.shape[0] - hidden["outside"] - hidden["ignored"]
+        self.hidden = narrowing.notes_on(self.narrowings, hidden)
+
+    def narrowed(self, more: Narrowing) -> FleetFindings:
+        own = FleetFindings.__new__(FleetFindings)
+        kept = ("context", "options", "scorer", "_remote_scorer")
+        vars(own).update(
+            {name: vars(self)[name] for name in kept}, narrowings=(*self.narrowings, more)
+        )
+        constants = {"narrowings": own.narrowings, "above": self.scorer.flag_above}
+        own.scored = keep(task(Scored.narrowed, part, **constants) for part in self.scored)
+        own.count()
+        return own
+
+    @cached_property
+    def shown(self) -> NDArray[np.bool_] | None:  # type: ignore[override]
+        return self.gathered().shown if self.narrowings else None
+
+    @cached_property
+    def incidents(self) -> Sequence[Incident]:
+        parts = self.scored if self.hunts else ()
+        found = chain(*fetch(task(Scored.incidents, part, self._remote_scorer) for part in parts))
+        every = sorted(found, key=lambda one: (-one.score, -len(one.tree), one.rows[0]))
+        return Incidents(range(len(every)), every.__getitem__, "incident")
 
     @cached_property
     def scores(self) -> NDArray[np.float64]:  # type: ignore[override]
@@ -176,14 +235,17 @@ class FleetFindings(Findings):
 
     def gathered(self) -> Findings:
         """The same findings on this machine."""
-        return Findings(self.context.gathered, self.scorer, self.scores, self.options)
+        return Findings(
+            self.context.gathered, self.scorer, self.scores, self.options, self.narrowings
+        )
 
 
 class FleetResult(Result):
     """A `Result` that stays on the workers, and so needs its cluster for as long as it is used.
 
-    `summary`, `rules`, `flagged`, `top` and `explain` fetch only what they return. `scores` and
-    `ranking` gather a number for each row, and `gather`, `to_frame` and `to_html` fetch the rows.
+    `summary`, `rules`, `flagged`, `incidents`, `top` and `explain` fetch only what they return.
+    `scores` and `ranking` gather a number for each row, and `gather`, `to_frame` and `to_html`
+    fetch the rows.
     """
 
     _findings: FleetFindings

@@ -165,15 +165,15 @@ def _is_data(cells: list[str], find: Find) -> bool:
 
 def _read_rows(path: Any, find: Find) -> tuple[str, list[Row]]:
     """The file's name, and each row that is not empty or a comment."""
-    from armfast._read.files.source import sources
-    from armfast._read.formats import find_format, naming, read_table
+    from armfast._read.files.containers import sources
+    from armfast._read.formats import binary_format, naming, read_table
     from armfast._read.tables.lines import without_markdown
     from armfast._read.tables.table import Table
 
     source, *others = sources(path)
     if others:
         raise InputError(f"the archive of attacks holds {len(others) + 1} files; give one of them")
-    format = find_format(source, None)
+    format = binary_format(source)
     if format == "parquet" and isinstance(table := read_table(source, TableOptions()), Table):
         columns = [table.cells.column(j) for j in range(len(table.cells.names))]
         header = list(map(str, table.cells.names))

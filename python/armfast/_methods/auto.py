@@ -49,7 +49,8 @@ class Auto:
     def __init__(self, core: _core.AutoScorer) -> None:
         self.core = core
         self.n_rows = core.n_rows
-        self.flag_above = max(math.log2(self.n_rows) - ROUNDING, 0.0)
+        self.seen_once = math.log2(self.n_rows)
+        self.flag_above = max(self.seen_once - ROUNDING, 0.0)
         self._families: WeakKeyDictionary[Context, Family] = WeakKeyDictionary()
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Mapping
 from typing import Any
 
-from armfast._basics.errors import ArmfastWarning
-from armfast._basics.messages import words
-from armfast._basics.options import Options, Progress, advising
-from armfast._contexts.context import Context, distinct_rows
+from armfast._basics.options import Options, Progress
+from armfast._contexts.context import Context
 from armfast._methods.choice import choose
-from armfast._methods.scorer import Scorer
-from armfast._models.inputs import as_context, on_workers, split_options
-from armfast._results.findings import Findings
+from armfast._models.inputs import as_context, split_options
+from armfast._models.model import model_of
+from armfast._models.scoring import ranked
 from armfast._results.result import Result
 
 
 def detect(
     data: Any,
     *,
+    baseline: Any = None,
     method: str | None = None,
     max_supp: float | None = None,
     max_count: int | None = None,
@@ -49,6 +48,8 @@ def detect(
         data: A `Context`, a 2-D array of booleans or 0/1, a SciPy sparse matrix, a data frame, a
             dictionary of columns, a list of sets, or a path. A Dask array or data frame is read and
             scored on its workers, where the result then stays (see docs/fleet.md).
+        baseline: Other days or hosts to compare with, in any form that ``data`` can have. The
+            result is that of ``fit(baseline).score(data)``. It may also be a `Model`, or its path.
         method: ``"auto"``, the paper's ``"vr-arm"`` or ``"vf-arm"``, or a classic method:
             ``"avf"``, ``"fpof"``, ``"od"``, ``"oc3"`` or ``"comprex"``. If it is left out,
             ``min_supp`` or ``min_count`` implies VF-ARM, and any other option down to ``weight``
@@ -76,41 +77,29 @@ def detect(
         BudgetError: Mining outgrew ``budget`` or ``time_limit``.
     """
     split_options(reading)
-    options, chosen = choose(
-        Options(
-            method=method,
-            max_supp=max_supp,
-            max_count=max_count,
-            min_supp=min_supp,
-            min_count=min_count,
-            min_conf=min_conf,
-            max_len=max_len,
-            aggregate=aggregate,
-            weight=weight,
-            budget=budget,
-            time_limit=time_limit,
-            n_jobs=n_jobs,
-            progress=progress,
-        )
+    options = Options(
+        method=method,
+        max_supp=max_supp,
+        max_count=max_count,
+        min_supp=min_supp,
+        min_count=min_count,
+        min_conf=min_conf,
+        max_len=max_len,
+        aggregate=aggregate,
+        weight=weight,
+        budget=budget,
+        time_limit=time_limit,
+        n_jobs=n_jobs,
+        progress=progress,
     )
-    context = as_context(data, options.unlimited(), reading)
-    scorer = chosen.fit(distinct_rows(context), options)
-    warn_about(scorer)
-    return score(context, scorer, options)
+    choose(options)
+    return found_in(data, baseline, options, reading)
 
 
-def score(context: Context, scorer: Scorer, options: Options) -> Result:
-    """Apply a fitted method to a context that starts with the features it was fitted on."""
-    with advising(words("choose options that give fewer rules, such as {max_len=2}")):
-        if on_workers(context):
-            from armfast._fleet.result import FleetFindings, FleetResult
-
-            return FleetResult(FleetFindings(context, scorer, options))
-        scores = scorer.score(context, options.settings())
-    return Result(Findings(context, scorer, scores, options.given()))
-
-
-def warn_about(scorer: Scorer) -> None:
-    """Pass the scorer's warnings on to whoever called the public function."""
-    for message in scorer.warnings:
-        warnings.warn(message, ArmfastWarning, stacklevel=3)
+def found_in(data: Any, baseline: Any, options: Options, reading: Mapping[str, Any]) -> Result:
+    """As `detect`, given options that are checked already."""
+    if baseline is None:
+        return ranked(as_context(data, options.unlimited(), reading), choose(options)[0])
+    model = model_of(baseline, options, {} if isinstance(baseline, Context) else reading)
+    running = {name: getattr(options, name) for name in ("time_limit", "n_jobs", "progress")}
+    return model.score(data, **running, **({} if isinstance(data, Context) else reading))

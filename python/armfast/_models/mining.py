@@ -7,7 +7,8 @@ from typing import Any
 
 from armfast import _core
 from armfast._basics.options import Options, Progress, advising
-from armfast._contexts.context import distinct_rows
+from armfast._contexts.context import distinct_rows, with_views
+from armfast._contexts.trail import PAPER_VIEWS
 from armfast._methods import vf_arm, vr_arm
 from armfast._models.inputs import as_context
 from armfast._results.itemsets import Itemset, Itemsets
@@ -42,7 +43,7 @@ def minimal_rare(
         n_jobs=n_jobs,
         progress=progress,
     )
-    context = as_context(data, options.unlimited())
+    context = with_views(as_context(data, options.unlimited()), PAPER_VIEWS)
     cut = options.rare_cut(context.shape[0], vr_arm.MAX_SUPP)
     with advising(vr_arm.advice(options)):
         found = _core.minimal_rare(
@@ -82,7 +83,7 @@ def maximal_frequent(
         n_jobs=n_jobs,
         progress=progress,
     )
-    context = as_context(data, options.unlimited())
+    context = with_views(as_context(data, options.unlimited()), PAPER_VIEWS)
     cut = options.frequent_cut(context.shape[0], vf_arm.MIN_SUPP)
     with advising(vf_arm.advice(options)):
         found = _core.maximal_frequent(

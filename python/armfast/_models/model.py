@@ -14,18 +14,20 @@ from numpy.typing import NDArray
 
 from armfast._basics import container
 from armfast._basics.errors import InputError
-from armfast._basics.messages import message_of, words
+from armfast._basics.messages import given, message_of, words
 from armfast._basics.options import Options, Progress
 from armfast._basics.text import printable
 from armfast._basics.warn import warn
-from armfast._contexts.context import distinct_rows, from_rows
+from armfast._contexts.context import Context, from_rows, trail_of, with_views
 from armfast._contexts.schema import Schema
+from armfast._contexts.trail import PAPER_VIEWS, Trail
 from armfast._contexts.vocabulary import Vocabulary
 from armfast._methods.choice import METHODS, choose
 from armfast._methods.scorer import Scorer, State
 from armfast._methods.unseen import ReportingUnseen
-from armfast._models.detect import score, warn_about
 from armfast._models.inputs import as_context, on_workers, reading_options, split_options
+from armfast._models.scoring import as_read_by, fitted, hunts, score
+from armfast._read.logs.options import checked_views
 from armfast._results.result import Result
 from armfast._results.rules import Rules
 
@@ -73,11 +75,16 @@ class Model:
         table was, with the same cuts. ``reading`` takes any further options of `load`.
         """
         running: dict[str, Any] = {"time_limit": time_limit, "n_jobs": n_jobs, "progress": progress}
-        given = {name: value for name, value in running.items() if value is not None}
-        options = replace(self._options, **given) if given else self._options
+        own = {name: value for name, value in running.items() if value is not None}
+        options = replace(self._options, **own) if own else self._options
         settings = options.unlimited()
         reading = reading_options(reading, running)
         context = as_context(data, settings, reading, schema=self._vocabulary.schema)
+        if self._vocabulary.hunts:
+            if trail_of(context) is None and on_workers(context):
+                raise InputError("the model was fitted on logs, and cannot score a Dask table")
+            return score(self._vocabulary.as_log(context, settings), self._scorer, options)
+        context = with_views(context, self._vocabulary.log_views or PAPER_VIEWS)
         n_notes = len(context.notes)
         if on_workers(context):
             context, unseen = context.aligned(self._vocabulary, settings)
@@ -101,6 +108,7 @@ class Model:
             "features": None if vocabulary.positional else container.to_json(self.features),
             "views": None if vocabulary.views is None else list(vocabulary.views),
             **vocabulary.schema.plain(),
+            "log": vocabulary.log(),
             "state": state.values,
         }
         arrays = {"seen": vocabulary.seen, **{f"state.{k}": v for k, v in state.arrays.items()}}
@@ -115,6 +123,7 @@ class Model:
             "seen": vocabulary.seen,
             "schema": vocabulary.schema.plain(),
             "views": vocabulary.views,
+            "log": vocabulary.log(),
             "values": json.loads(json.dumps(state.values)),
             "arrays": dict(state.arrays),
         }
@@ -123,10 +132,12 @@ class Model:
         if "_scorer" in state:  # The first release pickled the fields as they were.
             vars(self).update(state)
             return
-        self._options, method = choose(Options.of(state["options"]))
-        self._scorer = method.scorer(State(state["values"], state["arrays"]))
-        schema = Schema.from_plain(state["schema"])
-        self._vocabulary = Vocabulary(state["features"], state["seen"], schema, state.get("views"))
+        self._options = choose(Options.of(state["options"]))[0]
+        schema, log = Schema.from_plain(state["schema"]), _log(state)
+        self._vocabulary = Vocabulary(
+            state["features"], state["seen"], schema, state["views"], *log
+        )
+        self._scorer = _scorer(self._options, self._vocabulary, state["values"], state["arrays"])
 
     def __repr__(self) -> str:
         return f"<Model of {self._scorer.summary}>"
@@ -168,34 +179,80 @@ def fit(data: Any, **options: Any) -> Model:
     [0]
     """
     checked, reading = split_options(options)
-    checked, method = choose(checked)
-    context = as_context(data, checked.unlimited(), reading)
-    scorer = method.fit(distinct_rows(context), checked)
-    warn_about(scorer)
-    return Model(scorer, Vocabulary.of(context), checked)
+    return _fit(data, checked, reading)
+
+
+def _fit(data: Any, options: Options, reading: Mapping[str, Any]) -> Model:
+    options = choose(options)[0]
+    context = as_read_by(as_context(data, options.unlimited(), reading), options)
+    scorer = fitted(context, options, is_baseline=True)
+    return Model(scorer, Vocabulary.of(context, hunts(context, options)), options)
+
+
+def model_of(baseline: Any, options: Options, reading: Mapping[str, Any]) -> Model:
+    """The model that a baseline is or is saved as, or else one that is fitted on it."""
+    only = baseline[0] if isinstance(baseline, list | tuple) and len(baseline) == 1 else baseline
+    if isinstance(baseline, list | tuple) and not baseline:
+        raise InputError(words("{} is empty", given("baseline")))
+    if is_saved_model(only):
+        only = load_model(only)
+    if not isinstance(only, Model):
+        return _fit(only if isinstance(only, Context) else baseline, options, reading)
+    for name, value in options.given().items():
+        if only.options.get(name) != value:
+            template = "{} cannot change a model that is fitted already; leave it out"
+            raise InputError(words(template, given(name, value)))
+    return only
+
+
+def is_saved_model(path: Any) -> bool:
+    """Whether it is the path of a file that `Model.save` wrote."""
+    is_file = isinstance(path, str | os.PathLike) and os.path.isfile(path)
+    return is_file and container.kind_of(os.fspath(path)) == KIND
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     """Open a model that `Model.save` wrote. Opening runs no code from the file."""
     _, header, arrays = container.read(path, KIND, VERSION)
     with container.checking(printable(os.fspath(path))):
-        options, method = choose(Options.of({k: _option(v) for k, v in header["options"].items()}))
+        options = choose(Options.of({k: _option(v) for k, v in header["options"].items()}))[0]
         seen: NDArray[Any] = arrays.pop("seen")
         named = header["features"] is not None
         features = tuple(container.from_json(header["features"])) if named else range(len(seen))
         if seen.dtype != bool or seen.shape != (len(set(features)),) or len(seen) != len(features):
             raise InputError("its features do not fit the rest")
-        state = State(header["state"], {k.removeprefix("state."): v for k, v in arrays.items()})
-        scorer = method.scorer(state)
-        _try_out(scorer, features)
         views = header.get("views") and tuple(map(str, header["views"]))
-        return Model(scorer, Vocabulary(features, seen, Schema.from_plain(header), views), options)
+        vocabulary = Vocabulary(features, seen, Schema.from_plain(header), views, *_log(header))
+        arrays = {name.removeprefix("state."): array for name, array in arrays.items()}
+        scorer = _scorer(options, vocabulary, header["state"], arrays)
+        _try_out(scorer, vocabulary)
+        return Model(scorer, vocabulary, options)
 
 
-def _try_out(scorer: Scorer, features: Sequence[Hashable]) -> None:
+def _log(saved: Mapping[str, Any]) -> tuple[tuple[str, ...] | None, bool]:
+    """Undo `Vocabulary.log`."""
+    log = saved.get("log") or {"views": None, "hunts": False}
+    return checked_views(log["views"]), bool(log["hunts"])
+
+
+def _scorer(options: Options, vocabulary: Vocabulary, values: Any, arrays: Any) -> Scorer:
+    if vocabulary.hunts:
+        from armfast._methods.hunt.scorer import from_state
+
+        return from_state(State(values, arrays))
+    return METHODS[str(options.method)].scorer(State(values, arrays))
+
+
+def _try_out(scorer: Scorer, vocabulary: Vocabulary) -> None:
     """Make a state that is unsound, though its checksum is right, fail now and not in use."""
+    features = vocabulary.features
+    log = (
+        {"views": vocabulary.views, "trail": Trail(None, np.full(2, -1))}
+        if vocabulary.hunts
+        else {}
+    )
     every = np.arange(len(features))
-    both = from_rows([0, 0, len(every)], every, features=features, trusted=True)
+    both = from_rows([0, 0, len(every)], every, features=features, trusted=True, **log)
     if not (np.isfinite(scorer.score(both, Options().settings())).all() and scorer.summary):
         raise InputError("it gives scores that are not finite")
     for row in (0, 1):

@@ -10,9 +10,19 @@ from numpy.typing import NDArray
 from armfast._basics import container
 from armfast._basics.container import from_json, to_json
 from armfast._basics.errors import InputError
-from armfast._contexts.context import Context, Origin, from_rows, merged, origin_of, schema_of
+from armfast._contexts.context import (
+    Context,
+    Origin,
+    from_rows,
+    merged,
+    origin_of,
+    schema_of,
+    trail_of,
+)
 from armfast._contexts.schema import Schema
+from armfast._contexts.trail import Trail
 from armfast._read.files.source import Source
+from armfast._read.logs.options import checked_views
 
 KIND, VERSION = "context", 2
 
@@ -24,6 +34,8 @@ def write_context(context: Context, path: str | os.PathLike[str]) -> None:
     arrays: dict[str, NDArray[Any]] = {"indptr": indptr, "indices": indices.astype(narrow)}
     if context.parents is not None:
         arrays["parents"] = context.parents
+    if (trail := trail_of(context)) is not None:
+        arrays["ends"], arrays["links"] = trail.ends, trail.links[trail.links[:, 1] >= 0].ravel()
     schema, values, texts = schema_of(context), origin_of(context).values, {}
     for position, column in enumerate(schema.columns):
         if column in values and values[column].dtype == object:
@@ -39,6 +51,7 @@ def write_context(context: Context, path: str | os.PathLike[str]) -> None:
         "notes": list(context.notes),
         **schema.plain(),
         "texts": texts,
+        "log": trail and {"views": trail.views},
     }
     container.write(path, KIND, VERSION, header, arrays)
 
@@ -53,7 +66,12 @@ def read_context(source: Source) -> Context:
         details = {name: from_json(column) for name, column in header["details"].items()}
         n_rows, schema = len(indptr) - 1, Schema.from_plain(header)
         values = _values(schema, header.get("texts", {}), arrays)
+        trail = None
+        if log := header.get("log"):
+            chosen = log["views"] and checked_views(log["views"])
+            trail = Trail(chosen, arrays["ends"], arrays["links"].reshape(-1, 3))
         sound = {
+            "links": trail is None or trail.fits(n_rows, views, features),
             "indptr": _within(indptr, 0, len(indices) + 1)
             and (indptr[0], indptr[-1]) == (0, len(indices))
             and (indptr[1:] >= indptr[:-1]).all(),
@@ -79,6 +97,7 @@ def read_context(source: Source) -> Context:
             notes=notes,
             schema=schema,
             origin=Origin(values),
+            trail=trail,
         )
 
 

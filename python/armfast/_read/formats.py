@@ -19,14 +19,15 @@ _BINARY = {
     "npz": rb"PK\x03\x04|\x93NUMPY",
 }
 _FOREIGN = {
-    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ]": (
+    rb"7z\xbc\xaf|Rar!\x1a": (
         "is packed in a form that armfast does not open. Unpack it, or pipe it in"
     ),
     rb"\xd0\xcf\x11\xe0": "is an office document: save the table as CSV or .xlsx",
     rb'\s*(\{\s*["}]|\[\s*[\[{"]|<[?!]|<\w+(\s+[\w:]+=|>\s*<))': (
         words(
-            "is JSON or XML, but does not start with Sysmon events. If it has some, give "
-            "{format='sysmon'}"
+            "is JSON or XML, but does not start with events in a format that armfast knows. If "
+            "Windows events come later, give {format='sysmon'}. For an export of another kind, "
+            "name its fields with {fields=}"
         )
     ),
     # Some programs pad a cell with NUL bytes, so those count only within the first line.
@@ -36,16 +37,8 @@ _FOREIGN = {
 }
 
 
-def find_format(source: Source, named: str | None) -> str:
-    """The format to read a source in: ``named``, if there is one."""
-    if named is not None:
-        return named
-    from armfast._read.logs.whole import log_format
-
-    return _binary_format(source) or log_format(source.head) or "csv"
-
-
-def _binary_format(source: Source) -> str | None:
+def binary_format(source: Source) -> str | None:
+    """The format of a file that is not text, if it is one that armfast reads."""
     return next((name for name, magic in _BINARY.items() if re.match(magic, source.head)), None)
 
 
@@ -73,7 +66,7 @@ def _read_table(source: Source, options: TableOptions) -> Table | Context:
     from armfast._read.tables.arff import is_arff, read_arff
     from armfast._read.tables.lines import utf8
 
-    stored, named = _binary_format(source), options.format
+    stored, named = binary_format(source), options.format
     if stored is None and (named == "arff" or is_arff(source.head)):
         stored = "arff"
     tabular = named in TABLE_FORMATS and stored not in ("npz", "context")
@@ -85,6 +78,10 @@ def _read_table(source: Source, options: TableOptions) -> Table | Context:
                 named,
                 stored or "something else",
             )
+        )
+    if stored == "npz" and b".npy" not in source.head and source.head.startswith(b"PK"):
+        raise InputError(
+            in_file(source.name, "is an office document: save the table as CSV or .xlsx")
         )
     if stored != "xlsx":
         options.refuse(["sheet"], "a file that is no workbook")

@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import given, message_of, words
+from armfast._basics.threads import unlimited
 from armfast._basics.warn import warn
 from armfast._contexts.context import Context
 from armfast._contexts.schema import Schema
+from armfast._read.logs.options import LOG_FORMATS, LogOptions
 from armfast._read.tables.guesses import DOUBT
 from armfast._read.tables.options import (
     COLUMN_OPTIONS,
     FILE_OPTIONS,
     TABLE_FORMATS,
     TableOptions,
-    listed,
 )
 
 if TYPE_CHECKING:
     from armfast import _core
-    from armfast._read.files.source import Source
 
-LOG_FORMATS = ("auditd", "sysmon")
 FORMATS = (*LOG_FORMATS, "csv", *TABLE_FORMATS, "fimi", "arff", "xlsx", "parquet", "npz", "context")
 
 
@@ -35,6 +33,7 @@ def load(
     format: str | None = None,
     views: Iterable[str] | None = None,
     strict: bool = False,
+    fields: Mapping[str, str] | None = None,
     id_column: Hashable = None,
     exclude: Iterable[Hashable] = (),
     keep: Iterable[Hashable] = (),
@@ -55,14 +54,19 @@ def load(
 
     Args:
         data: A path, ``"-"`` for standard input, an open file, a list of those, a data frame, a
-            dictionary of columns, or anything else that `detect` takes. Files may be compressed.
-            Several logs are read as one. Several tables are stacked or joined.
+            dictionary of columns, or anything else that `detect` takes. Files may be compressed,
+            and folders and archives are searched. Several logs are read as one. Several tables
+            are stacked or joined.
         format: Told from the content by default. ``"auditd"``, ``"sysmon"``, ``"csv"``,
             ``"fimi"``, ``"arff"``, ``"xlsx"``, ``"parquet"``, ``"npz"`` or ``"context"`` says how
             the data is stored. ``"binary"``, ``"counts"``, ``"categorical"``, ``"pairs"`` or
             ``"baskets"`` says what a table holds.
-        views: The views of a log to read; all by default.
-        strict: Whether a damaged log line is an error, instead of being skipped with a warning.
+        views: The views of a log to read, or ``"all"``. By default all are read, and every method
+            but ``auto`` uses only the first five.
+        strict: Whether a damaged log line or file is an error, instead of being skipped with a
+            warning.
+        fields: For process events in a CSV or JSON format that armfast does not know, the column
+            that holds each field, as in ``{"pid": "proc_id", "executable": "path"}``.
         id_column: The column that names the rows, or False if none does.
         exclude: Columns to leave out.
         keep: Columns to carry into ``Context.details`` as they are, and not as features.
@@ -96,9 +100,11 @@ def read(
     if isinstance(data, Iterator) and not _is_open(data):
         data = list(data)
     if is_files(data):
-        views, strict = options.get("views"), options.get("strict", False)
+        from armfast._read.paths import read_paths
+
+        paths = data if isinstance(data, list | tuple) else [data]
         tables = table_options(options, known)
-        context = _load_files(data, tables, None if views is None else listed(views), strict)
+        context = read_paths(paths, tables, log_options(options), settings or unlimited())
     else:
         from armfast._read.tables.objects import read_object
 
@@ -121,7 +127,7 @@ def memory_options(options: Mapping[str, Any], known: Schema | None) -> TableOpt
     if tables.format != tables.kind:
         formats = ", ".join(TABLE_FORMATS)
         raise InputError(words("for {}, {} takes one of {}", what, given("format"), formats))
-    _refuse_log_options(options.get("views"), options.get("strict", False), what)
+    log_options(options).refuse(what)
     tables.refuse(FILE_OPTIONS, what)
     return tables
 
@@ -136,6 +142,13 @@ def table_options(options: Mapping[str, Any], known: Schema | None = None) -> Ta
     return TableOptions(**{k: v for k, v in options.items() if k in own}, known=known or Schema())
 
 
+def log_options(options: Mapping[str, Any]) -> LogOptions:
+    """Those that concern logs, checked."""
+    format = options.get("format")
+    own = {name: options.get(name) for name in ("views", "strict", "fields")}
+    return LogOptions.of(format if format in LOG_FORMATS else None, **own)
+
+
 def is_files(data: Any) -> bool:
     """Whether it is a path or an open file, or a list of those."""
     files = data if isinstance(data, list | tuple) and data else [data]
@@ -145,78 +158,3 @@ def is_files(data: Any) -> bool:
 def _is_open(data: Any) -> bool:
     """A frame may have a column named ``read``."""
     return callable(getattr(data, "read", None))
-
-
-def _load_files(data: Any, options: TableOptions, views: Any, strict: bool) -> Context:
-    from armfast._read.formats import find_format, naming, read_table
-
-    empty: list[str] = []
-    found = _sources(data, empty)
-    first = next(found)
-    format = find_format(first, options.format)
-    if format in LOG_FORMATS:
-        from armfast._read.logs.whole import read_logs
-
-        options.refuse([*COLUMN_OPTIONS, *FILE_OPTIONS], f"a log, and {first.name} is one")
-        logs = itertools.chain([first], _alike(found, first, format, options.format))
-        return read_logs(logs, format=format, views=views, strict=strict)
-    _refuse_log_options(views, strict, first.name)
-    others = list(_alike(found, first, format, options.format))
-    if empty:
-        raise InputError(f"{empty[0]} is empty")
-    if not others:
-        from armfast._read.tables.contexts import context_of
-
-        table = read_table(first, options)
-        with naming(first.name):
-            return table if isinstance(table, Context) else context_of(table, options)
-
-    from armfast._read.tables.several import combined
-
-    names = [source.name for source in (first, *others)]
-    if len(set(names)) < len(names):
-        raise InputError(f"{max(names, key=names.count)} is given twice")
-    options.seen = set()
-    tables = {source.name: read_table(source, options) for source in (first, *others)}
-    options.check_seen()
-    return combined(tables, options, naming)
-
-
-def _sources(data: Any, empty: list[str]) -> Iterator[Source]:
-    """Every source that has content. The others go in ``empty``, as a rotated log may be."""
-    from armfast._read.files.source import sources
-
-    paths = data if isinstance(data, list | tuple) else [data]
-    any_content = False
-    for source in itertools.chain.from_iterable(map(sources, paths)):
-        if source.head.strip() or len(source.head) > 1024:
-            any_content = True
-            yield source
-        else:
-            empty.append(source.name)
-    if not any_content:
-        raise InputError(f"{empty[0]} is empty")
-
-
-def _alike(
-    others: Iterator[Source], first: Source, format: str, named: str | None
-) -> Iterator[Source]:
-    """The other sources, which must be logs of the same format, or else all tables."""
-    from armfast._read.formats import find_format
-
-    for source in others:
-        other = find_format(source, named)
-        if other != format and {other, format} & set(LOG_FORMATS):
-            kinds = [f"a log of {f}" if f in LOG_FORMATS else "no log" for f in (format, other)]
-            raise InputError(
-                f"{first.name} is {kinds[0]} and {source.name} is {kinds[1]}: load them separately"
-            )
-        yield source
-
-
-def _refuse_log_options(views: object, strict: bool, what: str) -> None:
-    if views is not None or strict:
-        option = "strict" if views is None else "views"
-        raise InputError(
-            words("{} applies to auditd and Sysmon logs, and {} is neither", given(option), what)
-        )

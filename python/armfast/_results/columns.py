@@ -17,9 +17,7 @@ REASON_SEPARATOR = " | "
 
 def columns(found: Findings, rows: NDArray[np.intp], *, join: bool = True) -> dict[str, Any]:
     """The chosen rows. A row's main reasons are one text or, without ``join``, a list."""
-    context = found.context
-    ranks = np.empty(len(found.scores), np.int64)
-    ranks[found.ranking] = np.arange(1, len(ranks) + 1)
+    context, ranks = found.context, found.ranks
     positions = rows.tolist()
 
     # Equal rows with equal scores have the same reasons, unless their relatives play a part.

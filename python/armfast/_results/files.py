@@ -1,4 +1,4 @@
-"""Writing a result, or any named columns, as CSV or JSON."""
+"""Writing a result, or any named columns, as CSV, JSON or JSON lines."""
 
 from __future__ import annotations
 
@@ -8,15 +8,19 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
 from armfast._basics.errors import InputError
-from armfast._basics.text import spreadsheet_cell
+from armfast._basics.text import printable, spreadsheet_cell
 from armfast._methods.reasons import Rule
 from armfast._results.columns import columns
 from armfast._results.findings import Findings
+from armfast._results.top import id_text
+
+if TYPE_CHECKING:
+    from armfast._results.incident import Incident, Member
 
 # Rules can name hundreds of millions of features in all. A file lists the strongest, up to this.
 MOST_LISTED_FEATURES = 2_000_000
@@ -96,12 +100,58 @@ def _result_json(found: Findings, file: BinaryIO) -> None:
         "n_rows": len(found.scores),
         "n_flagged": len(found.flagged),
         "n_rules": len(found.rules),
+        "n_shown": found.n_shown,
     }
     tables = {
+        "incidents": _incident_columns(found.incidents),
         "rows": columns(found, found.ranking, join=False),
         "rules": {field: [getattr(rule, field) for rule in listed] for field in fields},
     }
     write_json(head, tables, file)
+
+
+def _incident_columns(incidents: Sequence[Incident]) -> dict[str, list[Any]]:
+    def plain(member: Member) -> dict[str, Any]:
+        own = {name: getattr(member, name) for name in ("id", "score", "flagged", "depth", "link")}
+        reasons = [reason.text for reason in member.reasons]
+        return {**own, **member.details, "techniques": member.techniques, "reasons": reasons}
+
+    every = list(incidents)
+    names = ("score", "hosts", "users", "start", "end", "techniques", "rows")
+    return {
+        "incident": list(range(1, len(every) + 1)),
+        **{name: [np.asarray(getattr(one, name)).tolist() for one in every] for name in names},
+        "tree": [list(map(plain, one.tree)) for one in every],
+    }
+
+
+def _result_lines(found: Findings, file: BinaryIO) -> None:
+    """One flagged row a line, with the three fields that Timesketch needs."""
+    member_of = {
+        member.id: (number, member.techniques)
+        for number, incident in enumerate(found.incidents, 1)
+        for member in incident.tree
+    }
+    named = columns(found, found.flagged, join=False)
+    for values in _rows(named):
+        row: dict[str, Any] = {
+            name: None if type(value) is float and not math.isfinite(value) else value
+            for name, value in zip(named, values, strict=True)
+        }
+        number, techniques = member_of.get(row["id"], (None, ()))
+        what = row.get("command_line") or row.get("executable") or id_text(row["id"])
+        time = row.get("first_seen") if found.context.parents is not None else None
+        line = {
+            "data_type": "armfast:flagged",
+            "message": "; ".join([printable(what), *row["reasons"]]),
+            # Timesketch drops an event without a time. Plaso marks one in this way.
+            "datetime": time.replace("Z", "+00:00") if time else "1970-01-01T00:00:00+00:00",
+            "timestamp_desc": "First seen" if time else "Not a time",
+            "incident": number,
+            "techniques": techniques,
+        }
+        line |= {f"input_{name}" if name in line else name: value for name, value in row.items()}
+        file.write(f"{json.dumps(line, default=str)}\n".encode())
 
 
 def _rows(named: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
@@ -112,4 +162,5 @@ def _rows(named: Mapping[str, Any]) -> Iterator[tuple[Any, ...]]:
 WRITERS: dict[str, Callable[[Findings, BinaryIO], None]] = {
     "csv": _result_csv,
     "json": _result_json,
+    "jsonl": _result_lines,
 }

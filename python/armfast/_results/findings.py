@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,11 @@ from armfast._methods.scorer import Scorer
 from armfast._results.rules import Rules
 from armfast._results.top import HEADLINES, RankedRow, Top, row_text
 
+if TYPE_CHECKING:
+    from armfast._results.incident import Incident
+    from armfast._results.incidents import Grouped
+    from armfast._results.narrowing import Narrowing
+
 
 class Findings:
     """`Result` is its public face, and documents the names that the two share."""
@@ -29,12 +34,38 @@ class Findings:
         scorer: Scorer,
         scores: NDArray[np.float64],
         options: Mapping[str, Any],
+        narrowings: tuple[Narrowing, ...] = (),
     ) -> None:
         self.context, self.scorer, self.scores, self.options = context, scorer, scores, options
+        self.narrowings = narrowings
+        # Which rows are shown, if not all, and what that leaves out.
+        self.shown: NDArray[np.bool_] | None = None
+        self.hidden: list[str] = []
+        if narrowings:
+            from armfast._results import narrowing
+
+            self.shown, counts = narrowing.apply(narrowings, context, scores > scorer.flag_above)
+            self.hidden = narrowing.notes_on(narrowings, counts)
+
+    def narrowed(self, more: Narrowing) -> Findings:
+        """With fewer rows shown."""
+        own = self.context, self.scorer, self.scores, self.options
+        return Findings(*own, (*self.narrowings, more))
 
     @cached_property
     def ranking(self) -> NDArray[np.intp]:
-        return np.argsort(-self.scores, kind="stable")
+        order = np.argsort(-self.scores, kind="stable")
+        return order if self.shown is None else order[self.shown[order]]
+
+    @cached_property
+    def ranks(self) -> NDArray[np.int64]:
+        """For each row, from 1 on. Those that are not shown come after all others."""
+        order = self.ranking
+        if self.shown is not None:
+            order = np.concatenate([order, np.flatnonzero(~self.shown)])
+        ranks = np.empty(len(order), np.int64)
+        ranks[order] = np.arange(1, len(order) + 1)
+        return ranks
 
     @cached_property
     def flagged(self) -> NDArray[np.intp]:
@@ -42,7 +73,30 @@ class Findings:
 
     @cached_property
     def n_flagged(self) -> int:
-        return int(np.count_nonzero(self.scores > self.scorer.flag_above))
+        scores = self.scores if self.shown is None else self.scores[self.shown]
+        return int(np.count_nonzero(scores > self.scorer.flag_above))
+
+    @cached_property
+    def n_shown(self) -> int:
+        return self.context.shape[0] if self.shown is None else int(self.shown.sum())
+
+    @property
+    def hunts(self) -> bool:
+        """Whether the rows were ranked as a log, and so can have incidents."""
+        return getattr(self.scorer, "hunts", False)
+
+    @cached_property
+    def grouped(self) -> Grouped | None:
+        from armfast._results.incidents import Grouped
+
+        scorer: Any = self.scorer
+        return Grouped(self.context, scorer, self.scores, self.shown) if self.hunts else None
+
+    @cached_property
+    def incidents(self) -> Sequence[Incident]:
+        from armfast._results.incidents import incidents_of
+
+        return incidents_of(self.grouped)
 
     @cached_property
     def rules(self) -> Rules:
@@ -50,8 +104,9 @@ class Findings:
 
     @property
     def summary(self) -> str:
-        rows = counted(self.context.shape[0], "row")
-        return f"{self.scorer.summary}; {self.n_flagged:,} of {rows} flagged"
+        rows = counted(self.n_shown, "shown row" if self.narrowings else "row")
+        counts = f"{self.scorer.summary}; {self.n_flagged:,} of {rows} flagged"
+        return " ".join([f"{counts}.", *self.hidden]) if self.hidden else counts
 
     def explain(self, row: int) -> Sequence[Reason]:
         return self.scorer.explain(self.context, row)

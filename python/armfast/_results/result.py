@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,9 @@ from armfast._results.explanation import Explanation
 from armfast._results.findings import Findings
 from armfast._results.rules import Rules
 from armfast._results.top import Top
+
+if TYPE_CHECKING:
+    from armfast._results.incident import Incident
 
 
 class Result:
@@ -58,6 +62,14 @@ class Result:
         return self._findings.flagged
 
     @property
+    def incidents(self) -> Sequence[Incident]:
+        """The flagged processes of a log in linked groups, worst first. They print as trees.
+
+        It is empty for a table, and for every method but ``auto``.
+        """
+        return self._findings.incidents
+
+    @property
     def rules(self) -> Rules:
         """The rules that were mined, strongest first. ``.to_frame()`` makes a frame of them."""
         return self._findings.rules
@@ -80,6 +92,34 @@ class Result:
         """The first ``k`` rows of the ranking with their reasons. It prints as a table."""
         return self._findings.top(whole_number("k", k, least=0))
 
+    def narrow(
+        self,
+        *,
+        since: str | datetime.date | None = None,
+        until: str | datetime.date | None = None,
+        host: str | Iterable[str] | None = None,
+        user: str | Iterable[str] | None = None,
+        ignore: str | os.PathLike[str] | Iterable[str] | None = None,
+    ) -> Result:
+        """The same result with fewer rows shown. Rarity still comes from the whole log.
+
+        `scores` keeps every row. `ranking`, `flagged`, `incidents`, `top`, frames and reports hold
+        those that are shown, and `summary` counts the others.
+
+        Args:
+            since: Show the processes that were active at this time or later. A time is ISO 8601
+                text or a ``datetime``, and is in UTC unless it names a zone.
+            until: Show those that were active by the end of this day, minute or second.
+            host: Show those on this host, or on any of several. ``*`` and ``?`` are wildcards,
+                case does not matter, and the domain may be left out.
+            user: The same for users.
+            ignore: Hide known-good processes. It is the path of an ignore file, or a list of its
+                lines, such as ``"backup.exe"`` or ``"parent: cron && user: root"``.
+        """
+        from armfast._results.narrowing import Narrowing
+
+        return type(self)(self._findings.narrowed(Narrowing.of(since, until, host, user, ignore)))
+
     def to_frame(self, library: str = "pandas", *, index: bool = False) -> Any:
         """A data frame with each row's id, score, rank, details and main reasons, in input order.
 
@@ -91,10 +131,13 @@ class Result:
             raise InputError(
                 words("{} needs pandas, as {} has none", given("index", True), library)
             )
-        frame = frame_of(columns(self._findings, np.arange(len(self.scores))), library)
+        rows = np.sort(self.ranking) if self._findings.narrowings else np.arange(len(self.scores))
+        frame = frame_of(columns(self._findings, rows), library)
         if index:
             own = origin_of(self.context).index
-            frame.index = list(self.context.ids) if own is None else own
+            frame.index = (
+                [self.context.ids[row] for row in rows.tolist()] if own is None else own[rows]
+            )
         return frame
 
     def to_html(
@@ -135,12 +178,12 @@ class Result:
             "_scorer": own.scorer,
             "scores": own.scores,
             "options": own.options,
+            "narrowings": own.narrowings,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._findings = Findings(
-            *map(state.__getitem__, ("context", "_scorer", "scores", "options"))
-        )
+        own = state["context"], state["_scorer"], state["scores"], state["options"]
+        self._findings = Findings(*own, state.get("narrowings", ()))
 
     def __repr__(self) -> str:
         return f"<Result of {self.summary}>"

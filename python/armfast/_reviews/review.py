@@ -6,16 +6,18 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
 from armfast._basics.text import counted
-from armfast._contexts.context import changed, distinct_rows
+from armfast._contexts.context import changed
 from armfast._methods.choice import choose
-from armfast._models.detect import score, warn_about
-from armfast._models.inputs import as_context, split_options
+from armfast._models.detect import found_in
+from armfast._models.inputs import split_options
 from armfast._results.findings import Findings
 from armfast._results.result import Result, findings_of
-from armfast._reviews.reweigh import Evidence, Reweighed
+from armfast._reviews.evidence import evidence_of
+from armfast._reviews.reweigh import Reweighed
 
 
 class Review:
@@ -34,16 +36,14 @@ class Review:
     has the features of row 90, judged benign
     """
 
-    def __init__(self, data: Any, **options: Any) -> None:
+    def __init__(self, data: Any, *, baseline: Any = None, **options: Any) -> None:
         checked, reading = split_options(options)
-        checked, method = choose(checked)
-        context = as_context(data, checked.unlimited(), reading)
-        scorer = method.fit(distinct_rows(context), checked)
-        warn_about(scorer)
-        self._found = findings_of(score(context, scorer, checked))
-        self._evidence = Evidence(self._found, checked)
+        choose(checked)
+        self._found = findings_of(found_in(data, baseline, checked, reading))
+        self._evidence = evidence_of(self._found, checked)
         self._history: list[tuple[int, bool]] = []
-        self._skips = np.zeros(context.shape[0], np.int32)
+        self._skips = np.zeros(len(self._found.scores), np.int32)
+        self._asked = np.ones(len(self._skips), bool)
         self._current: Reweighed | None = None
 
     @property
@@ -59,7 +59,7 @@ class Review:
         """
         current, row_of = self._reweighed(), self._evidence.row_of
         judged = list(self.verdicts)
-        left = np.ones(len(row_of), bool)
+        left = self._asked.copy()
         left[judged] = False
         if (unsettled := left & ~current.settled).any():
             left, urgency = unsettled, current.scores
@@ -114,6 +114,11 @@ class Review:
     def __repr__(self) -> str:
         rows = counted(len(self._skips), "row")
         return f"<Review of {rows}: {counted(len(self.verdicts), 'verdict')}>"
+
+
+def only_ask_about(review: Review, rows: NDArray[np.bool_]) -> None:
+    """Keep `Review.next` to the rows in this mask."""
+    review._asked = rows
 
 
 def would_settle(review: Review, row: int) -> int:

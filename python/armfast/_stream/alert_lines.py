@@ -49,6 +49,7 @@ def as_json(alert: Alert) -> str:
             "window": alert.window,
             "again": alert.again,
             **process.details,
+            "techniques": alert.techniques,
             "reasons": reasons,
             "n_reasons": process.n_reasons,
         }

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import hashlib
 import itertools
-import math
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from armfast._contexts.context import Context, merged
+from armfast._methods.auto import Auto
+from armfast._methods.hunt.scorer import Hunt
 from armfast._results.findings import Findings
 from armfast._results.top import RankedRow
 from armfast._stream.recent import Recent
 
-# Scores add as squares, so twice the bits of a feature seen once is four such features.
-DEFAULT_LEVEL = 2.0
+# The default where a log is ranked as a table, as in a state or a model of the first release. A
+# process needs about four features that nothing else has to reach it.
+TABLE_LEVEL = 2.0
 DEFAULT_ONE_IN = 1000
 # Reported features to remember: about 20 MB.
 MOST_REMEMBERED = 200_000
@@ -27,7 +30,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Level:
-    """How high a score must be. Exactly one field is set."""
+    """How high a score must be. With no field set, it is the default for ``auto``."""
 
     level: float | None = None
     one_in: int | None = None
@@ -36,13 +39,14 @@ class Level:
     def score_in(self, found: Findings) -> float:
         """The least score that alerts in this window."""
         n_rows = len(found.scores)
-        if self.level is not None:
-            return self.level * math.log2(n_rows)
         if self.one_in is not None:
             place = n_rows - max(1, n_rows // self.one_in)
             return float(np.partition(found.scores, place)[place])
-        assert self.min_score is not None
-        return self.min_score
+        if self.min_score is not None:
+            return self.min_score
+        if self.level is None and found.hunts:
+            return found.scorer.flag_above
+        return (self.level or TABLE_LEVEL) * cast("Auto | Hunt", found.scorer).seen_once
 
     def reached(self, found: Findings, least: float) -> list[int]:
         """The rows with at least that score, highest first."""
@@ -60,6 +64,7 @@ class Alert:
     level: float
     window: int
     again: bool
+    techniques: tuple[str, ...] = ()
 
 
 class Alerter:
@@ -99,7 +104,12 @@ class Alerter:
             self._remember(marks)
             if due:
                 self.reported[name] = marks
-                yield Alert(found.ranked(rank, row), least, len(found.scores), again)
+                ids = (
+                    getattr(reason, "technique", None)
+                    for reason in found.explain(row)[:MOST_WEIGHED]
+                )
+                techniques = tuple(dict.fromkeys(filter(None, ids)))
+                yield Alert(found.ranked(rank, row), least, len(found.scores), again, techniques)
 
     def forget(self, ids: Iterable[Hashable]) -> None:
         """These processes left the window. What they did stays remembered."""

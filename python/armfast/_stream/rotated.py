@@ -12,11 +12,18 @@ import zlib
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
+from armfast._read.files.unpack import zstd
+
 # Every record bears a time, so this many bytes tell one file from any other.
 FINGERPRINT = 4096
-READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
+READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zstd().ZstdError)
 
-_UNPACKERS: dict[str, Callable[[str], Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_UNPACKERS: dict[str, Callable[[str], Any]] = {
+    ".gz": gzip.open,
+    ".bz2": bz2.open,
+    ".xz": lzma.open,
+    ".zst": zstd().open,
+}
 
 
 class _File(NamedTuple):
@@ -60,7 +67,7 @@ class Rotated:
         # audit.log.1 and audit.log-20240229, or sysmon.1.json and sysmon-2024-02-29.json.
         self._pattern = re.compile(
             rf"(?:{name}[._-]\d[\d._T-]*|{stem}(?:\.\d+|[._-]\d[\d._T-]{{7,}}){ending})"
-            r"(?:\.gz|\.bz2|\.xz)?"
+            r"(?:\.gz|\.bz2|\.xz|\.zst)?"
         )
         self._fingerprints: dict[_File, str | None] = {}
 

@@ -6,6 +6,7 @@ import contextlib
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from armfast._basics.errors import InputError
 from armfast._basics.messages import Place, given, words
 from armfast._basics.options import Options
 from armfast._basics.text import printable
-from armfast._contexts.context import from_rows, merged
+from armfast._contexts.context import from_rows, merged, trail_of
+from armfast._contexts.trail import PAPER_VIEWS, Trail
 from armfast._methods.choice import choose
 from armfast._read.logs.parser import LogParser
 from armfast._stream.decoder import ENCODINGS, Decoder
@@ -24,7 +26,7 @@ from armfast._stream.watcher import Plan, Watcher
 from armfast._stream.window import context_of, positions_in
 
 KIND = "watch state"
-VERSION = 1
+VERSION = 2
 
 Position = dict[str, Any] | None
 
@@ -63,12 +65,13 @@ def save(path: str, log: str, watcher: Watcher, position: Position) -> None:
         "left": recent.n_left,
         "witnesses": recent.witnesses,
         "reported": {name: sorted(marks) for name, marks in alerter.reported.items()},
+        "as_table": watcher.plan.as_table,
         "window": None,
     }
     arrays: dict[str, NDArray[Any]] = {
         "held": np.frombuffer(watcher.decoder.held, np.uint8),
         "head": np.frombuffer(watcher.head, np.uint8),
-        "parser": np.frombuffer(watcher.parser.save() if watcher.parser else b"", np.uint8),
+        "parser": np.frombuffer(b"" if watcher.parser is None else watcher.parser.save(), np.uint8),
         "remembered": np.fromiter(alerter.remembered, np.uint64),
     }
     if len(watcher.window):
@@ -77,23 +80,30 @@ def save(path: str, log: str, watcher: Watcher, position: Position) -> None:
             "ids": list(context.ids),
             "features": list(context.features),
             "details": context.details,
+            "views": context.views,
         }
+        if (trail := trail_of(context)) is not None:
+            arrays["ends"], arrays["links"] = trail.ends, trail.links.ravel()
         arrays["indptr"], arrays["indices"] = merged(context).expanded()
         arrays["order"] = positions_in(watcher.window, list(recent.changed))
         arrays["changed"] = np.array(list(recent.changed.values()), float)
     container.write(path, KIND, VERSION, header, arrays)
 
 
-def restore(path: str, log: str, watcher: Watcher) -> Position:
+def restore(path: str, log: str, watcher: Watcher, *, views_given: bool) -> Position:
     """Bring a new watcher to the saved state, and return its place in the log."""
     try:
-        _, header, arrays = container.read(path, KIND, VERSION)
+        version, header, arrays = container.read(path, KIND, VERSION)
     except InputError as error:
         advice = "To start again with a new warm-up, move it away or name another state."
         raise InputError(words("{}. {}", error, advice)) from None
     name = printable(path)
     with container.checking(name):
         saved = dict(header["options"])
+        if version == 1 or header["as_table"]:
+            own = watcher.plan.reading
+            reading = own if views_given else replace(own, views=PAPER_VIEWS)
+            watcher.plan = replace(watcher.plan, reading=reading, as_table=True)
     _require_same(name, saved, _options(log, watcher.plan))
     recent, alerter = watcher.recent, watcher.alerter
     with container.checking(name):
@@ -102,7 +112,7 @@ def restore(path: str, log: str, watcher: Watcher) -> Position:
         watcher.decoder = Decoder(header["encoding"], arrays["held"].tobytes())
         watcher.head = arrays["head"].tobytes()
         if len(arrays["parser"]):
-            watcher.parser = LogParser.restore(arrays["parser"].tobytes())
+            watcher.parser = LogParser.restore(arrays["parser"].tobytes(), watcher.plan.reading)
         watcher.n_bytes, watcher.due_at = int(header["bytes"]), int(header["due_at"])
         watcher.mid_line, watcher.warm = bool(header["mid_line"]), bool(header["warm"])
         recent.round, recent.n_left = int(header["round"]), int(header["left"])
@@ -110,7 +120,16 @@ def restore(path: str, log: str, watcher: Watcher) -> Position:
         alerter.reported = {key: frozenset(marks) for key, marks in header["reported"].items()}
         alerter.remembered = dict.fromkeys(arrays["remembered"].tolist())
         if (window := header["window"]) is not None:
-            watcher.window.push(from_rows(arrays["indptr"], arrays["indices"], **window))
+            trail = None
+            if "ends" in arrays:
+                trail = Trail(
+                    watcher.plan.reading.views, arrays["ends"], arrays["links"].reshape(-1, 3)
+                )
+                if not trail.fits(len(window["ids"]), window["views"], window["features"]):
+                    raise InputError("its links or views do not fit its window")
+            watcher.window.push(
+                from_rows(arrays["indptr"], arrays["indices"], **window, trail=trail)
+            )
             changes = zip(arrays["order"].tolist(), arrays["changed"].tolist(), strict=True)
             recent.changed = {window["ids"][row]: (int(at), time) for row, (at, time) in changes}
             if len(recent.changed) != len(watcher.window):
@@ -122,11 +141,12 @@ def _options(log: str, plan: Plan) -> dict[str, Any]:
     """What must not change between runs. The level, the warm-up and the limits may."""
     return {
         "log": log if log == "-" else os.path.abspath(log),
-        "format": plan.format,
-        "views": ",".join(sorted(set(plan.views))),
+        "format": plan.reading.format,
+        "fields": plan.reading.fields,
         "window": plan.size,
         "span": plan.span,
         **choose(Options.of(plan.method))[0].given(),
+        "views": ",".join(sorted(plan.reading.views or ())),
     }
 
 

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
 
 from armfast._basics.errors import ArmfastWarning, InputError
 from armfast._basics.messages import message_of, words
 from armfast._basics.text import counted
+from armfast._contexts.context import with_trail
+from armfast._models.model import Model
 from armfast._read.files.source import HEAD
+from armfast._read.logs.options import LogOptions
 from armfast._read.logs.parser import LogParser
-from armfast._read.logs.whole import log_format
+from armfast._read.logs.signs import signs_of
+from armfast._read.logs.unknown import advice_on, check_fields
 from armfast._results.result import findings_of
 from armfast._stream.alerts import Alert, Alerter, Level
 from armfast._stream.decoder import Decoder
 from armfast._stream.recent import Recent
-from armfast._stream.window import Window, forget
+from armfast._stream.window import Window, context_of, forget
 
 # Rounds fall due only at multiples of this many bytes of text, however the reads were cut.
 STEP = 1 << 14
@@ -31,15 +35,23 @@ LONGEST_ROUND = 1 << 25
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """What to watch for. ``method`` holds the options of ``detect``."""
+    """What to watch for.
 
-    format: str | None
-    views: Sequence[str]
+    Attributes:
+        reading: How the log is read. Its views are always given.
+        method: The options of ``detect``.
+        model: What to compare with, if not the window itself.
+        as_table: Rank as the first release did, for a state that it began.
+    """
+
+    reading: LogOptions
     size: int
     span: float | None
     warm_up: int
     level: Level
     method: Mapping[str, Any]
+    model: Model | None = None
+    as_table: bool = False
 
 
 class Listener(Protocol):
@@ -62,7 +74,7 @@ class Watcher:
         self.plan, self._listener = plan, listener
         self.name = "the log"
         self.decoder = Decoder()
-        self.parser = None if plan.format is None else LogParser(plan.format, views=plan.views)
+        self.parser = None if plan.reading.format is None else LogParser(plan.reading)
         # The text that waits until it shows its format.
         self.head = b""
         self.window = Window(sys.maxsize, **plan.method)
@@ -79,7 +91,7 @@ class Watcher:
     @property
     def n_processes(self) -> int:
         """All that were seen, in the window or not."""
-        return self.recent.n_left + (self.parser.shape[0] if self.parser else 0)
+        return self.recent.n_left + (0 if self.parser is None else len(self.parser))
 
     def feed(self, chunk: bytes) -> None:
         """Read on, and score whenever a round is due."""
@@ -108,7 +120,7 @@ class Watcher:
             # Only a warning, as the first record may be yet to come.
             if quiet and b"\n" in self.head.lstrip() and not self._told_of_format:
                 self._told_of_format = True
-                self._listener.warn(f"no auditd or Sysmon record in {self.name} so far")
+                self._listener.warn(f"no event of a known format in {self.name} so far")
             return
         self.parser.flush(unfinished=last or (quiet and not self.mid_line))
         batch = self.parser.drain(self.name)
@@ -119,7 +131,7 @@ class Watcher:
                 self._told_of_skips = True
                 self._listener.warn(f"no process in {self.name} so far. {note}")
         if batch.shape[0]:
-            self.window.push(batch)
+            self.window.push(with_trail(batch, None) if self.plan.as_table else batch)
             self.recent.touch(batch)
         warming = self._end_warm_up(last)
         if self.warm and (batch.shape[0] or warming):
@@ -132,13 +144,14 @@ class Watcher:
     def _parse(self, text: bytes) -> None:
         if self.parser is None:
             text, self.head = self.head + text, b""
-            format = log_format(text[:HEAD])
-            if format is None:
+            if signs_of(text[:HEAD], self.plan.reading) is None:
+                self.head = text
                 if len(text) >= HEAD:
                     raise self._unknown_format()
-                self.head = text
                 return
-            self.parser = LogParser(format, views=self.plan.views)
+            if (fields := self.plan.reading.fields) and b"\n" in text:
+                check_fields(text[:HEAD], self.name, fields)
+            self.parser = LogParser(self.plan.reading)
         start = 0
         while piece := text[start : start + STEP - self.n_bytes % STEP]:
             self.parser.feed(piece)
@@ -167,16 +180,28 @@ class Watcher:
         with warnings.catch_warnings():
             if self._warned:
                 warnings.simplefilter("ignore", ArmfastWarning)
-            found = findings_of(self.window.result())
-        self._warned |= bool(found.scorer.warnings)
+            model, limits = (
+                self.plan.model,
+                {k: self.plan.method.get(k) for k in ("time_limit", "n_jobs")},
+            )
+            result = (
+                self.window.result()
+                if model is None
+                else model.score(context_of(self.window), **limits)
+            )
+        found = findings_of(result)
+        self._warned |= bool(found.scorer.warnings) or model is not None
         for alert in self.alerter.judge(found, self.recent):
             self._listener.alert(alert)
             self.n_alerts += 1
 
     def _unknown_format(self) -> InputError:
+        if fields := self.plan.reading.fields:
+            check_fields(self.head[:HEAD], self.name, fields)
         return InputError(
-            words(
-                "{} does not start like an auditd or Sysmon log; if it is one, give "
+            advice_on(self.head[:HEAD], self.name)
+            or words(
+                "{} does not start like a log that armfast knows; if it is one, give "
                 "{format='auditd'} or {format='sysmon'}",
                 self.name,
             )

@@ -14,11 +14,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from armfast._basics.errors import InputError
 from armfast._basics.options import whole_number
-from armfast._contexts.context import Context, distinct_rows, from_merged
+from armfast._contexts.context import Context, from_merged, trail_of
 from armfast._contexts.schema import Schema, Use
+from armfast._contexts.trail import Trail
 from armfast._methods.choice import choose
-from armfast._models.detect import score, warn_about
 from armfast._models.inputs import conform, reading_options, split_options
+from armfast._models.scoring import as_read_by, ranked
 from armfast._results.result import Result
 from armfast._stream.behaviours import Behaviours
 from armfast._stream.reading import Habit
@@ -27,6 +28,8 @@ from armfast._stream.times import seconds_of
 Columns = dict[str, NDArray[Any]]
 # Details share a dictionary with the window's own columns, whose names have no prefix.
 _DETAIL = "detail."
+# Columns of times, of which a row keeps the latest.
+_LATEST = ("time", "end")
 
 
 class Window:
@@ -54,7 +57,7 @@ class Window:
         self._size = None if size is None else whole_number("size", size)
         self._span = None if span is None else _span_seconds(span)
         checked, self._reading = split_options(options)
-        self._options, self._method = choose(checked)
+        self._options = choose(checked)[0]
         self._habit = Habit(Schema())
         self._empty()
 
@@ -65,6 +68,9 @@ class Window:
         self._serial_of: dict[Hashable, int] = {}
         self._rows_seen = 0
         self._now = -math.inf
+        # Whether every row came from a log, and the views that were chosen for the last.
+        self._is_log = False
+        self._views: tuple[str, ...] | None = None
 
     def __len__(self) -> int:
         return len(self._columns["serial"])
@@ -80,7 +86,7 @@ class Window:
         settings, habit = self._options.unlimited(), self._habit
         loaded = isinstance(rows, Context)
         reading = {**({} if loaded else self._reading), **reading_options(reading, ["times"])}
-        batch = habit.read(rows, settings, reading)
+        batch = as_read_by(habit.read(rows, settings, reading), self._options)
         if times is not None and self._span is None:
             raise InputError("times= applies only to a window with span=")
         if not batch.shape[0]:
@@ -98,7 +104,9 @@ class Window:
             self._add(context, seconds)
 
     def _add(self, batch: Context, seconds: NDArray[np.float64] | None) -> None:
-        incoming = _columns_of(batch)
+        incoming, trail = _columns_of(batch), trail_of(batch)
+        self._is_log = trail is not None and (self._is_log or not self._rows_seen)
+        self._views = trail.views if trail else None
         if seconds is not None:
             incoming["time"] = seconds.copy()
             self._now = max(self._now, float(seconds.max()))
@@ -118,10 +126,7 @@ class Window:
         """What `detect` gives on the rows now in the window, oldest first, but with fixed cuts."""
         if not len(self):
             raise InputError("the window is empty; push some rows first")
-        context = self._context()
-        scorer = self._method.fit(distinct_rows(context), self._options)
-        warn_about(scorer)
-        return score(context, scorer, self._options)
+        return ranked(self._context(), self._options)
 
     def _context(self) -> Context:
         columns = self._columns
@@ -138,13 +143,23 @@ class Window:
             rows,
             ids=ids,
             features=features,
-            views=self._behaviours.views_of(features),
+            views=self._behaviours.views_of(features) or (() if self._is_log else None),
             details=details,
             parents=parents,
             notes=self._habit.notes,
             schema=self._habit.schema,
+            trail=self._trail() if self._is_log else None,
             trusted=True,
         )
+
+    def _trail(self) -> Trail:
+        own = self._columns["links"]
+        linked = np.flatnonzero(_known(own)).tolist()
+        ways = [(row, source, kind) for row in linked for source, kind in own[row]]
+        sources = self._positions(_objects([source for _, source, _ in ways]))
+        links = np.array([(row, 0, kind) for row, _, kind in ways], np.int64).reshape(-1, 3)
+        links[:, 1] = sources
+        return Trail(self._views, self._columns["end"].astype(np.int64), links[sources >= 0])
 
     def _positions(self, ids: NDArray[Any]) -> NDArray[np.int64]:
         """Where the rows with these ids are, or -1."""
@@ -175,7 +190,7 @@ class Window:
             own, new = self._column(name), column[again]
             if name == "kind":
                 own[positions] = self._behaviours.unite(own[positions], new)
-            elif name == "time":
+            elif name in _LATEST:
                 own[positions] = np.maximum(own[positions], new)
             else:
                 take = _known(new)
@@ -216,14 +231,13 @@ class Window:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy shares nothing that a push changes. Like a model, it drops ``progress``."""
-        state = {**vars(self), "_method": None, "_serial_of": dict(self._serial_of)}
+        state = {**vars(self), "_serial_of": dict(self._serial_of)}
         state["_options"] = replace(self._options, progress=None)
         state["_columns"] = {name: column.copy() for name, column in self._columns.items()}
         return {**state, "_behaviours": self._behaviours.packed(self._columns["kind"])}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._options, self._method = choose(self._options)
         self._behaviours, self._columns["kind"] = Behaviours.unpacked(state["_behaviours"])
 
     def __repr__(self) -> str:
@@ -252,6 +266,14 @@ def _columns_of(batch: Context) -> Columns:
     if isinstance(batch.ids, range) and batch.ids.start == 0:
         return columns
     columns["id"] = _objects(batch.ids)
+    if (trail := trail_of(batch)) is not None:
+        columns["end"], columns["links"] = (
+            trail.ends.astype(float),
+            _unknown("links", len(trail.ends)),
+        )
+        sources = trail.sources or columns["id"][trail.links[:, 1]]
+        for (row, _, kind), source in zip(trail.links.tolist(), sources, strict=True):
+            columns["links"][row] = (*(columns["links"][row] or ()), (source, kind))
     if "parent_id" in batch.details:
         columns["parent"] = columns[f"{_DETAIL}parent_id"]
     elif batch.parents is not None:
@@ -270,7 +292,7 @@ def _known(values: NDArray[Any]) -> NDArray[np.bool_]:
 
 
 def _unknown(name: str, size: int) -> NDArray[Any]:
-    return np.zeros(size) if name == "time" else np.empty(size, object)
+    return np.zeros(size) if name in _LATEST else np.empty(size, object)
 
 
 def _span_seconds(span: object) -> float:

@@ -221,15 +221,19 @@ def test_execve_keeps_the_row_and_shows_the_last_program():
         (syscall(3, CONNECT, time=9000), 1),
         (syscall(3, CONNECT, time=9000, ppid=1), 1),
         (syscall(3, EXECVE, ppid=1), 1),
-        (syscall(2, CLONE, pid=50, ppid=1, exit=100, time=0) + syscall(3, CONNECT), 1),
-        (syscall(2, CLONE, pid=50, ppid=1, exit=100) + syscall(3, CONNECT), 2),
+        (syscall(2, CLONE, pid=50, ppid=1, exit=100, a0=11, time=0) + syscall(3, CONNECT), 1),
+        (syscall(2, CLONE, pid=50, ppid=1, exit=100, a0=11) + syscall(3, CONNECT), 2),
         (syscall(2, EXIT_GROUP) + syscall(3, CONNECT), 2),
-        (record("SYSTEM_BOOT", "pid=5 uid=0", 2) + syscall(3, CONNECT), 2),
+        (record("SYSTEM_BOOT", "pid=5 uid=0", 2) + syscall(3, CONNECT), 1),
+        (record("SYSTEM_BOOT", "pid=5 uid=0", 2, 9000) + syscall(3, CONNECT, time=9001), 2),
         (syscall(3, EXECVE, ppid=60), 2),
         (syscall(3, EXECVE, time=9000), 2),
         (syscall(3, CONNECT, ses=4), 2),
     ],
-    ids="quiet adopted daemon vfork forked exited booted new-parent late-exec new-session".split(),  # noqa: SIM905
+    ids=[
+        *("quiet", "adopted", "daemon", "vfork", "forked", "exited", "same-boot", "booted"),
+        *("new-parent", "late-exec", "new-session"),
+    ],
 )
 def test_reused_pids(then, processes):
     assert list(read(syscall(1, EXECVE) + then).details["pid"]).count(100) == processes
@@ -252,11 +256,6 @@ def test_a_cut_archive_gives_what_it_has():
         assert 1000 < read(packed[:-3000]).shape[0] < 3000
     with pytest.raises(InputError, match="strict"):
         read(packed[:-3000], strict=True)
-
-
-def test_interpreted_logs_say_what_to_do():
-    with pytest.raises(InputError, match="ausearch --raw"):
-        read("type=SYSCALL msg=audit(11/14/2023 22:13:20.010:1) : arch=x86_64 pid=5\n")
 
 
 def test_real_logs(shared):

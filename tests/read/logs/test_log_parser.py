@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from armfast import InputError
+from armfast._read.logs.options import LogOptions
 from armfast._read.logs.parser import LogParser
 from log_samples import SYSMON_SESSION, audit_session, event, guid, json_lines, rows, syscall, xml
 
@@ -26,24 +27,24 @@ def finish(parser):
 @given(step=st.integers(1, 400))
 def test_chunks_and_restarts_change_nothing(format, log, step):
     log = log.encode()
-    whole, pieces = LogParser(format), LogParser(format)
+    whole, pieces = LogParser(LogOptions(format)), LogParser(LogOptions(format))
     whole.feed(log)
     for at in range(0, len(log), step):
         pieces.feed(log[at : at + step])
-        pieces = LogParser.restore(pieces.save())
+        pieces = LogParser.restore(pieces.save(), LogOptions())
     expected = finish(whole)
     assert len(expected) >= 2
     assert finish(pieces) == expected
 
 
 def test_a_drain_holds_only_processes_that_gained_a_feature():
-    parser = LogParser("sysmon")
+    parser = LogParser(LogOptions("sysmon"))
     first, second = (json_lines([each]).encode() for each in SYSMON_SESSION[:2])
     parser.feed(first + second[:50])
     before = rows(parser.drain())
     assert set(before) == {guid(1), guid(2)}
 
-    parser = LogParser.restore(parser.save())
+    parser = LogParser.restore(parser.save(), LogOptions())
     parser.feed(second[50:])
     (row,) = rows(parser.drain()).values()
     assert row["features"] > before[guid(1)]["features"]
@@ -57,7 +58,7 @@ def test_a_drain_holds_only_processes_that_gained_a_feature():
 
 
 def test_flush_waits_for_the_closing_record():
-    parser = LogParser("auditd")
+    parser = LogParser(LogOptions("auditd"))
     call, title = syscall(1, 59, 'PROCTITLE proctitle="x"').encode().splitlines(keepends=True)
     for line, processes in [(call, 0), (title, 1)]:
         parser.feed(line)
@@ -66,31 +67,33 @@ def test_flush_waits_for_the_closing_record():
 
 
 def test_forgetting_frees_processes_and_features():
-    parser = LogParser("sysmon")
+    parser = LogParser(LogOptions("sysmon"))
     parser.feed(json_lines(event(5, i, second=i, Image=f"p{i}") for i in (1, 2, 3)).encode())
-    assert parser.forget([guid(1)]) == []
-    parser.drain()
-    assert parser.shape == (3, 4)
-    assert parser.forget([guid(3), "unknown"]) == [guid(3)]
-    assert parser.forget(before=1709200802) == [guid(1)]
-    assert parser.shape == (1, 2)
+    parser.forget([guid(1)])
+    assert parser.drain().shape[0] == len(parser) == 3
+    before = len(parser.save())
+    parser.forget([guid(3), "unknown", guid(1)])
+    assert len(parser) == 1
+    assert len(parser.save()) < before
+    assert b"p3" not in parser.save()
 
 
 def test_the_state_stays_flat_with_ever_new_processes():
-    parser, sizes = LogParser("auditd"), set()
+    parser, sizes = LogParser(LogOptions("auditd")), set()
     for first in range(10_000, 12_000, 100):
         calls = (
             syscall(i, 59, pid=i, ppid=i * 7, exe=f'"/{i}"') for i in range(first, first + 100)
         )
         parser.feed("".join(calls).encode())
         parser.flush(unfinished=True)
-        assert len(parser.forget(parser.drain().ids)) == 100
+        parser.forget(ids := parser.drain().ids)
+        assert (len(ids), len(parser)) == (100, 0)
         sizes.add(len(parser.save()))
-    assert len(sizes) == 1
+    assert max(sizes) - min(sizes) < 4  # The number of the line grows.
 
 
 def test_a_damaged_state_is_refused():
-    parser = LogParser("auditd")
+    parser = LogParser(LogOptions("auditd"))
     parser.feed(audit_session().encode())
     saved = parser.save()
     start = saved.index(b"\n") + 1
@@ -102,11 +105,11 @@ def test_a_damaged_state_is_refused():
             saved[:start] + zlib.crc32(short).to_bytes(4, "little") + short,
         ):
             with pytest.raises(InputError, match="state of the log reader"):
-                LogParser.restore(damaged)
+                LogParser.restore(damaged, LogOptions())
 
 
 def test_a_chunk_that_ends_in_a_comment_changes_nothing():
-    parser = LogParser("sysmon")
+    parser = LogParser(LogOptions("sysmon"))
     parser.feed(b"<!-- " + json_lines([event(5)]).rstrip().encode())
     parser.feed(b" -->\n")
     assert finish(parser) == {}

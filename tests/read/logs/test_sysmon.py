@@ -9,7 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from armfast import ArmfastWarning, InputError
-from armfast._read.logs.whole import VIEWS, log_format
+from armfast._contexts.trail import PAPER_VIEWS as VIEWS
+from armfast._read.logs.options import LogOptions
+from armfast._read.logs.signs import signs_of
 from log_samples import (
     CHANNEL,
     PROVIDER,
@@ -160,7 +162,7 @@ def test_evtx():
     assert rows(read(gzip.compress(content))) == EXPECTED
     with pytest.warns(ArmfastWarning, match="cut short"):
         assert rows(read(content + b"ElfChnk\0")) == EXPECTED
-    with pytest.warns(ArmfastWarning, match="1 damaged part"):
+    with pytest.warns(ArmfastWarning, match="1 chunk of events cannot be read"):
         assert rows(read(content + b"x" * 65536)) == EXPECTED
     with pytest.raises(InputError, match=r"damaged \.evtx"):
         read(content[:20])
@@ -188,11 +190,13 @@ def test_only_windows_paths_ignore_case():
 def test_ports_that_chance_picks_are_no_features():
     ends = {"SourceIp": "10.0.0.7", "SourcePort": "40001", "DestinationIp": "10.0.0.1"}
     inbound = event(3, Initiated="false", DestinationPort="445", **ends)
-    outbound = event(3, Initiated="true", DestinationPort="49700", **ends)
+    outbound = event(
+        3, Initiated="true", DestinationPort="49700", SourceIp="10.0.0.1", DestinationIp="10.0.0.2"
+    )
     assert set(read(json_lines([inbound, outbound]), views=["network"]).features) == {
         "is reached from 10.0.0.7",
         "listens on port 445",
-        "connects to 10.0.0.1",
+        "connects to 10.0.0.2",
         "connects to a dynamic port",
     }
 
@@ -254,7 +258,7 @@ def test_other_channels_are_counted_without_a_warning():
         "Skipped 1,000 events of other channels or programs.",
         "Skipped 1 event without a process.",
     )
-    with pytest.raises(InputError, match=r"no usable sysmon event.*1,000 events of other"):
+    with pytest.raises(InputError, match=r"no usable event.*1,000 events of other"):
         read(others)
 
 
@@ -312,7 +316,7 @@ def test_xml_entities_are_not_expanded():
     ],
 )
 def test_tables_are_not_logs(head):
-    assert log_format(head) is None
+    assert signs_of(head, LogOptions()) is None
 
 
 def check_against(context, events):
@@ -348,10 +352,11 @@ def test_real_campaigns(shared, number):
         events = (
             (each["EventID"], each)
             for each in map(json.loads, lines)
-            if each["Channel"] == CHANNEL or others.append(each["Channel"])
+            if each["Channel"] == CHANNEL or others.append(each["EventID"])
         )
         check_against(context, events)
-    assert f"Skipped {len(others):,} events of other channels or programs." in context.notes
+    n_skipped = sum(kind not in (4688, 4689, 5156) for kind in others)
+    assert f"Skipped {n_skipped:,} events of other channels or programs." in context.notes
 
 
 @pytest.mark.parametrize("name", ["windows", "linux"])

@@ -205,8 +205,8 @@ def test_logs_are_told_from_tables(tmp_path):
     assert {1, 2} <= set(map(int, load(logs).details["pid"]))
     with pytest.raises(InputError, match="exclude= does not apply to a log"):
         load(logs, exclude="a")
-    with pytest.raises(InputError, match="load them separately"):
-        load([*logs, io.BytesIO(b"id,a\np,1")])
+    with pytest.raises(InputError, match="the stream is not a log"):
+        load([*logs, io.BytesIO(b"id,a\np,1")], strict=True)
 
 
 MATRIX = np.array([[1, 0], [1, 1]])

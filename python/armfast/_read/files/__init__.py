@@ -1,4 +1,5 @@
-"""Opening files, pipes and archives as streams of bytes.
+"""Opening files, pipes, folders and archives as streams of bytes.
 
-Others may use ``source``, and the signs of compression and encodings in ``unpack``.
+Others may use ``containers`` to find files, ``source`` and ``ahead`` to read them, and the signs of
+compression and encodings in ``unpack``.
 """

@@ -1,17 +1,11 @@
-"""Opening files, pipes and archives: every reader gets its bytes here."""
+"""One file's content as a stream of bytes: every reader gets its bytes here."""
 
 import contextlib
 import functools
-import io
-import lzma
 import os
-import posixpath
 import stat
 import sys
 import tempfile
-import weakref
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
@@ -27,16 +21,19 @@ HEAD = 1 << 16
 # shrinks about 1000 to 1.
 FREE_UNPACKED = 1 << 30
 MAX_RATIO = 2000
-MAX_MEMBERS = 100_000
-
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_CLUTTER = (".ds_store", "thumbs.db", "desktop.ini")
 
 
 class Source:
     """One file's content, unpacked and decoded.
 
-    ``name`` is for messages, ``head`` is the start of the content, ``notes`` says what was lost.
+    Attributes:
+        name: For messages.
+        notes: What was lost in reading it.
+        path: The file, if it is a regular one of its own.
+        once: Whether it can be read only once, as a pipe.
+        found: Whether it is inside a folder or an archive, and so was not named by the user.
+        in_turn: Whether it shares one stream with other sources, so that only one can be read at
+            a time.
     """
 
     def __init__(
@@ -46,29 +43,69 @@ class Source:
         *,
         path: str | None = None,
         once: bool = False,
+        found: bool = False,
+        in_turn: bool = False,
     ) -> None:
-        """``read`` starts a pass over the unpacked bytes; a pipe allows that only ``once``."""
-        self.name = name
+        """``read`` starts a pass over the unpacked bytes."""
+        self.name, self.path, self.once, self.found, self.in_turn = name, path, once, found, in_turn
         self.notes: list[str] = []
-        self._read, self.path, self._once = read, path, once
+        self._read = read
+        self._begun: Iterator[bytes] | None = None
+        self._head: bytes | None = None
+        self._head = self.head
+
+    @property
+    def head(self) -> bytes:
+        """The start of the content."""
+        if self._head is not None:
+            return self._head
         try:
-            start, chunks = peek(read(), HEAD)
-            self.head = b"".join(decoded(iter([start[: 4 * HEAD]]), lenient=True))[:HEAD]
+            start, chunks = peek(self._read(), HEAD)
+            head = b"".join(decoded(iter([start[: 4 * HEAD]]), lenient=True))[:HEAD]
         except Damaged as damage:
-            raise InputError(in_file(name, f"{damage}")) from None
-        self._begun = chunks if once else None
+            raise InputError(in_file(self.name, damage)) from None
+        self._begun = chunks if self.once else None
+        return head
+
+    def drop_head(self) -> None:
+        """Free the head, which is then read anew on each use. An archive holds many thousands."""
+        if not self.once:
+            self._head = None
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it holds nothing but white space, as a log does just after a rotation."""
+        return len(self.head) <= 1024 and not self.head.strip()
+
+    def unpacked(self) -> Iterator[bytes]:
+        """The content as it is, whatever its encoding. It may raise `Damaged`."""
+        chunks, self._begun = self._begun, None
+        if chunks is None and self.once:
+            raise InputError(in_file(self.name, "can be read only once"))
+        return chunks or self._read()
 
     def chunks(self, salvage: bool = False) -> Iterator[bytes]:
         """The whole content. With ``salvage``, damage ends it with a note instead of an error."""
-        chunks, self._begun = self._begun, None
-        if chunks is None and self._once:
-            raise InputError(in_file(self.name, "can be read only once"))
         try:
-            yield from decoded(chunks or self._read(), lenient=salvage)
+            yield from decoded(self.unpacked(), lenient=salvage)
         except Damaged as damage:
             if not salvage:
-                raise InputError(in_file(self.name, f"{damage}")) from None
-            self.notes.append(f"{self.name} {damage}; what came before was read.")
+                raise InputError(in_file(self.name, damage)) from None
+            self.notes.append(in_file(self.name, damage))
+
+    def blocks(self, size: int) -> Iterator[bytes]:
+        """As ``chunks(salvage=True)``, in blocks of about ``size`` bytes."""
+        if self.is_plain_file():
+            yield from file_chunks(str(self.path), size)
+            return
+        parts, length = [], 0
+        for chunk in self.chunks(salvage=True):
+            parts.append(chunk)
+            if (length := length + len(chunk)) >= size:
+                yield b"".join(parts)
+                parts, length = [], 0
+        if parts:
+            yield b"".join(parts)
 
     @contextlib.contextmanager
     def seekable_path(self) -> Iterator[str]:
@@ -83,43 +120,11 @@ class Source:
             yield path
 
     def is_plain_file(self) -> bool:
-        return self.path is not None and next(_file(self.path, 16), b"") == self.head[:16]
+        """Whether the file at ``path`` holds the content as it is."""
+        return self.path is not None and next(file_chunks(self.path, 16), b"") == self.head[:16]
 
 
-def sources(path: Openable) -> Iterator[Source]:
-    """The file, or each real member if it is a zip archive. ``"-"`` is standard input."""
-    source = _open(path)
-    if not source.head.startswith(_ZIP):
-        yield source
-        return
-    archive, size = _archive(source)
-    members = [member for member in archive.infolist() if _is_real(member)]
-    names = [member.filename for member in members]
-    if not members:
-        raise InputError(in_file(source.name, "is an archive with no file in it"))
-    if "xl/workbook.xml" in names:
-        yield Source(source.name, functools.partial(_rewound, archive), path=source.path)
-        return
-    if "[Content_Types].xml" in names or {"mimetype", "content.xml"} <= set(names):
-        raise InputError(
-            in_file(source.name, "is an office document: save the table as CSV or .xlsx")
-        )
-    if len(members) > MAX_MEMBERS:
-        raise InputError(
-            in_file(source.name, f"holds more than {MAX_MEMBERS:,} files, which is the limit")
-        )
-    # Members may overlap, so the limit is on their sum.
-    meter = _Meter(source.name, size)
-    meter.count(sum(member.file_size for member in members))
-    if all(name.endswith(".npy") for name in names):
-        yield Source(source.name, functools.partial(_rewound, archive), path=source.path)
-        return
-    for member in members:
-        read = functools.partial(_member, archive, member, meter)
-        yield Source(f"{source.name}/{printable(member.filename)}", read)
-
-
-class _Meter:
+class Meter:
     """Holds what a file unpacks to within the limit."""
 
     def __init__(self, name: str, packed: int = 0) -> None:
@@ -133,28 +138,28 @@ class _Meter:
     def count(self, made: int) -> None:
         self.made += made
         if self.made > FREE_UNPACKED + MAX_RATIO * self.packed:
-            raise InputError(
-                in_file(
-                    self.name,
-                    f"unpacks to more than {FREE_UNPACKED >> 20:,} MiB plus {MAX_RATIO:,} "
-                    "times its size, which is the limit. If you trust it, unpack it first.",
-                )
+            problem = (
+                f"unpacks to more than {FREE_UNPACKED >> 20:,} MiB plus {MAX_RATIO:,} times its "
+                "size, which is the limit. If you trust it, unpack it first."
             )
+            raise InputError(in_file(self.name, problem, kind="limit"))
 
 
-def _open(path: Openable) -> Source:
+def open_source(path: Openable, *, found: bool = False) -> Source:
+    """A file, an open stream, or standard input for ``"-"``."""
+
     def read(name: str, start: Callable[[], Iterator[bytes]]) -> Iterator[bytes]:
-        meter = _Meter(name)
+        meter = Meter(name)
         return unpacked(meter.reading(start()), meter.count)
 
     standard = isinstance(path, str) and path == "-"
     if isinstance(path, str | os.PathLike) and not standard:
         real = os.fsdecode(path)
         name = printable(real)
-        with _reporting(real):
+        with reporting(real):
             regular = stat.S_ISREG(os.stat(real).st_mode)
-        again = functools.partial(read, name, lambda: _file(real))
-        return Source(name, again, path=real if regular else None, once=not regular)
+        again = functools.partial(read, name, lambda: file_chunks(real))
+        return Source(name, again, path=real if regular else None, once=not regular, found=found)
     stream: Any = sys.stdin if standard else path
     if not hasattr(stream, "read"):
         raise InputError(f"expected a path or an open file, not {type(stream).__name__}")
@@ -162,21 +167,24 @@ def _open(path: Openable) -> Source:
     name = "standard input" if standard else label if isinstance(label, str) else "the stream"
     if standard:
         stream = getattr(stream, "buffer", stream)
-    return Source(printable(name), lambda: read(name, lambda: _stream(stream)), once=True)
+    return Source(printable(name), lambda: read(name, lambda: stream_chunks(stream)), once=True)
 
 
-def _stream(stream: IO[Any], size: int = CHUNK) -> Iterator[bytes]:
+def stream_chunks(stream: IO[Any], size: int = CHUNK) -> Iterator[bytes]:
+    """The rest of an open file."""
     while chunk := stream.read(size):
         yield chunk.encode(errors="replace") if isinstance(chunk, str) else chunk
 
 
-def _file(path: str, size: int = CHUNK) -> Iterator[bytes]:
-    with _reporting(path), open(path, "rb", buffering=0) as file:
-        yield from _stream(file, size)
+def file_chunks(path: str, size: int = CHUNK) -> Iterator[bytes]:
+    """A file's bytes as they are."""
+    with reporting(path), open(path, "rb", buffering=0) as file:
+        yield from stream_chunks(file, size)
 
 
 @contextlib.contextmanager
-def _reporting(path: str) -> Iterator[None]:
+def reporting(path: str) -> Iterator[None]:
+    """Turn what the system says of a path into an error of ours."""
     try:
         yield
     except OSError as error:
@@ -202,51 +210,3 @@ class ForbiddenFileError(UnreadableFileError, PermissionError):
 
 
 _FILE_ERRORS = {FileNotFoundError: MissingFileError, PermissionError: ForbiddenFileError}
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
-
-
-def _archive(source: Source) -> tuple[zipfile.ZipFile, int]:
-    """The archive and its size. It stays open as long as a member's source lives."""
-    plain = source.is_plain_file()
-    file = open(str(source.path), "rb") if plain else tempfile.TemporaryFile()  # noqa: SIM115
-    try:
-        if not plain:
-            file.writelines(source.chunks())
-        size = file.seek(0, io.SEEK_END)
-        archive = zipfile.ZipFile(file)
-    except BaseException as error:
-        file.close()
-        if isinstance(error, ArmfastError) or not isinstance(error, (*_ZIP_ERRORS, RuntimeError)):
-            raise
-        raise InputError(
-            in_file(source.name, f"is a damaged or truncated zip archive: {error}")
-        ) from None
-    weakref.finalize(archive, file.close)
-    return archive, size
-
-
-def _is_real(member: zipfile.ZipInfo) -> bool:
-    base = posixpath.basename(member.filename).lower()
-    hidden = base.startswith("._") or base in _CLUTTER or member.filename.startswith("__MACOSX/")
-    return bool(base) and member.file_size > 0 and not hidden
-
-
-def _rewound(archive: zipfile.ZipFile) -> Iterator[bytes]:
-    assert archive.fp is not None
-    archive.fp.seek(0)
-    yield from _stream(archive.fp)
-
-
-def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, meter: _Meter) -> Iterator[bytes]:
-    def packed() -> Iterator[bytes]:
-        if member.flag_bits & 1:
-            raise Damaged("is encrypted: unpack it first")
-        try:
-            with archive.open(member) as file:
-                yield from _stream(file)
-        except NotImplementedError as error:
-            raise Damaged(f"is packed in a way that cannot be read here ({error})") from None
-        except _ZIP_ERRORS as error:
-            raise Damaged(f"is damaged ({printable(error)})") from None
-
-    return unpacked(packed(), meter.count)

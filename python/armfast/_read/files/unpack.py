@@ -5,8 +5,10 @@ import codecs
 import itertools
 import lzma
 import re
+import sys
 import zlib
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from typing import Any
 
 # Small enough for a chunk to stay in the cache between the read and the parser.
@@ -17,6 +19,7 @@ DECOMPRESSORS: dict[re.Pattern[bytes], Callable[[], Any]] = {
     re.compile(rb"\x1f\x8b"): lambda: zlib.decompressobj(wbits=31),
     re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"): bz2.BZ2Decompressor,
     re.compile(rb"\xfd7zXZ\x00"): lambda: lzma.LZMADecompressor(memlimit=1 << 30),
+    re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): lambda: zstd().ZstdDecompressor(),
 }
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 WIDE = {
@@ -29,6 +32,11 @@ WIDE = {
 
 class Damaged(Exception):
     """The stream cannot be read past this point. The text completes "the file ..."."""
+
+
+def zstd() -> Any:
+    """The module for Zstandard, which Python has itself from 3.14 on."""
+    return import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 
 def peek(chunks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
@@ -56,7 +64,7 @@ def _failing(damage: Damaged) -> Iterator[bytes]:
 
 
 def unpacked(chunks: Iterator[bytes], count: Callable[[int], None]) -> Iterator[bytes]:
-    """The stream without its layers of gzip, bz2 and xz. ``count`` is told of each byte made."""
+    """The stream without its layers of compression. ``count`` is told of each byte made."""
     for _ in range(MAX_LAYERS + 1):
         start, chunks = peek(chunks, 16)
         make = next((make for magic, make in DECOMPRESSORS.items() if magic.match(start)), None)
@@ -80,7 +88,9 @@ def _decompressed(
                 state = make()
             try:
                 out = state.decompress(data, CHUNK)
-            except (zlib.error, lzma.LZMAError, OSError) as error:
+            except MemoryError:
+                raise
+            except Exception as error:  # Each library has an error of its own.
                 raise Damaged(f"has damaged compressed data ({error})") from None
             if state.eof:
                 data, full, state = state.unused_data, False, None

@@ -1,4 +1,5 @@
 """Reading logs, which ``cpp/logs`` does the work of.
 
-Others may use ``whole`` for finished files, and ``parser`` for a log that grows.
+Others may use ``options``, ``finding`` and then ``whole`` for finished files, and ``signs`` and
+``parser`` for a log that grows.
 """

@@ -1,143 +1,187 @@
-"""Reading whole auditd and Sysmon logs."""
+"""Reading finished log files."""
 
-import re
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 from armfast import _core
-from armfast._basics.errors import ArmfastWarning, InputError
-from armfast._contexts.context import Context
-from armfast._read.files.source import Source
+from armfast._basics.errors import ArmfastError, InputError
+from armfast._basics.messages import Message, in_file, message_of, words
+from armfast._contexts.context import Context, changed
+from armfast._read.files.ahead import read_ahead
 from armfast._read.logs.evtx import EVTX_MAGIC, evtx_events
-from armfast._read.logs.parser import VIEWS, LogParser, damage_note, skipped_notes, to_context
+from armfast._read.logs.finding import Found, Log
+from armfast._read.logs.hosts import Namer, reading_order
+from armfast._read.logs.notes import Counts, conclude, damage_note
+from armfast._read.logs.options import LogOptions
+from armfast._read.logs.parser import LogParser, Stamp
+from armfast._read.logs.signs import ends_lines_with_cr, with_newlines
 
-__all__ = ["VIEWS", "log_format", "read_logs"]
-
-# A table may quote a log in its cells, so each sign counts only at the start of a line, or after
-# a prefix without the quotes and separators of a table.
-_AUDIT = re.compile(rb'^[^\n",;\t{]{0,300}type=[\w\[\]]{1,40} (?:msg=)?audit\(\d', re.MULTILINE)
-_XML = re.compile(
-    rb'^(?:[ \t]{0,80}(?:<[^\n]{0,300})?|[^\n",;\t{]{0,300})<Event[\s>]', re.MULTILINE
-)
-_JSON = re.compile(rb'^(?:[ \t\x1e\[]{0,80}|[^\n",;\t{]{0,300} )\{\s{0,80}"', re.MULTILINE)
-_WINDOWS_KEY = re.compile(rb'"(?:Event[Ii][Dd]|ProviderName|computer_name|winlog[\w.]{0,40})"\s*:')
-
-KERNEL_STAMP = re.compile(
-    rb"type=(?!DAEMON_)\S{1,40} (?:msg=)?audit\((\d{1,10})\.(\d{3}):(\d{1,10})"
-)
-_ROTATION_SUFFIX = re.compile(r"(?:[.-][\d-]{1,20})?(?:\.log)?(?:\.(?:gz|bz2|xz|zip))?$")
-# Records of one event, and of its neighbours, can fall on either side of a rotation.
-_SERIAL_STEP = 4
-_MAX_FILES_IN_WARNING = 3
+# Large enough to share among threads, and small enough to stay in the cache and to heed Ctrl-C.
+BLOCK = 2 << 20
+# The rest of a file is given up when one line runs on for so long.
+LONGEST_DAMAGE = 256 << 20
+_FILES_AHEAD = 4
 
 
-def log_format(head: bytes) -> Literal["auditd", "sysmon"] | None:
-    """The kind of log that starts with ``head``, if any."""
-    if head.startswith(EVTX_MAGIC):
-        return "sysmon"
-    audit = _AUDIT.search(head) if b"audit(" in head else None
-    windows = _XML.search(head) if b"<Event" in head and b"<System" in head else None
-    if not windows and _WINDOWS_KEY.search(head):
-        windows = _JSON.search(head)
-    if audit and not (windows and windows.start() <= audit.start()):
-        return "auditd"
-    return "sysmon" if windows else None
+@dataclass
+class Account:
+    """What became of one file."""
+
+    host: str = ""
+    counts: Counts = field(default_factory=Counter)
+    damage: list[str] = field(default_factory=list)
+    last: Stamp | None = None
 
 
-def read_logs(
-    sources: Iterable[Source],
-    *,
-    format: str,
-    views: Sequence[str] | None = None,
-    strict: bool = False,
-) -> Context:
+def read_logs(found: Found, options: LogOptions, settings: _core.Settings) -> Context:
     """Read the files as one log: rotated files in any order, or those of several hosts."""
-    reader = LogParser(format, views=views).reader
-    files = list(sources)
-    hosts: list[str] = []
-    tallies, damage = [], []
-    for source in by_time_and_host(files, reader, hosts) if format == "auditd" else files:
-        tally = read_file(source, reader, format)
-        tallies.append(tally)
-        if strict and (tally.damaged or source.notes):
-            place = f"{source.name}: line {tally.first_damaged_line} {tally.first_damage}"
-            problem = source.notes[0].partition("; what came")[0] if source.notes else place
-            raise InputError(f"{problem.rstrip('.')}. Without strict, damage is skipped.")
-        damage += source.notes
-        if tally.damaged:
-            damage.append(damage_note(source.name, tally))
-    reader.flush(True)
-    tallies.append(reader.take_tally())
-
-    batch = reader.drain()
-    if len(hosts) == 1:
-        batch["host"] = [None if host == hosts[0] else host for host in batch["host"]]
-    names, named = [file.name for file in files], len(set(hosts) & set(batch["host"]))
-    return to_context(batch, conclude(format, names, len(batch["ids"]), damage, tallies, named))
+    logs = sorted(found.logs, key=lambda log: reading_order(log.source.name, log.signs.first))
+    skipped = skipped_files(found.bad_files(), options)
+    context, accounts = read_files(logs, options, settings, alone=len(logs) == 1 and not skipped)
+    named = {account.host for account in accounts} & set(context.details["host"])
+    if len(named) == 1:
+        context = without_host(context, named.pop())
+    names = [log.source.name for log in logs]
+    notes = notes_on(names, accounts, context.shape[0], skipped, found.n_left_out(), len(named))
+    return changed(context, notes=tuple(notes))
 
 
-def conclude(
-    format: str,
+def read_files(
+    logs: Sequence[Log],
+    options: LogOptions,
+    settings: _core.Settings,
+    *,
+    alone: bool = False,
+    hosts: Sequence[str] | None = None,
+) -> tuple[Context, list[Account]]:
+    """Read them in this order. A file that cannot be read is an error only if it is ``alone``.
+
+    ``hosts`` are those of the records that name none, if they are settled already.
+    """
+    parser, namer = LogParser(options, settings.threads), Namer()
+    accounts = [Account() for _ in logs]
+    starts = [functools.partial(_blocks, *pair) for pair in zip(logs, accounts, strict=True)]
+    tell = _progress(logs, settings)
+    with contextlib.closing(read_ahead(starts, _ahead(logs, settings.threads))) as files:
+        for number, (log, account, blocks) in enumerate(zip(logs, accounts, files, strict=False)):
+            source, before = log.source, parser.last_stamp
+            account.host = hosts[number] if hosts else namer.host_of(source.name, log.signs.first)
+            parser.set_default_host(account.host)
+            try:
+                _feed(parser, log, blocks, tell)
+            except ArmfastError as error:
+                if alone or message_of(error).kind == "limit":
+                    raise
+                source.notes.append(message_of(error))
+            parser.end_file()
+            account.last = parser.last_stamp if parser.last_stamp != before else None
+            if not hosts:
+                namer.ended(account.host, account.last)
+            _settle(account, log, parser, options)
+    parser.flush(unfinished=True)
+    accounts[-1].counts += parser.take_tally("")[0]
+    return parser.drain_all(), accounts
+
+
+def _blocks(log: Log, account: Account) -> Iterator[bytes]:
+    head = log.source.head
+    if head.startswith(EVTX_MAGIC):
+        return evtx_events(log.source, account.counts, BLOCK)
+    blocks = log.source.blocks(BLOCK)
+    return map(with_newlines, blocks) if ends_lines_with_cr(head) else blocks
+
+
+def _ahead(logs: Sequence[Log], threads: int) -> int:
+    """How many files other threads read or unpack, while this one parses."""
+    if threads == 1:
+        return 0
+    return 1 if any(log.source.in_turn for log in logs) else min(threads, _FILES_AHEAD)
+
+
+def _feed(
+    parser: LogParser, log: Log, blocks: Iterator[bytes], tell: Callable[[int], None]
+) -> None:
+    for block in blocks:
+        parser.feed(block)
+        tell(len(block))
+        if parser.skipped_bytes > LONGEST_DAMAGE:
+            problem = f"has a line of more than {LONGEST_DAMAGE >> 20} MiB, so the rest is not read"
+            log.source.notes.append(in_file(log.source.name, problem))
+            return
+
+
+def _settle(account: Account, log: Log, parser: LogParser, options: LogOptions) -> None:
+    source = log.source
+    counts, damage = parser.take_tally(source.name)
+    if log.signs.only_syslog and source.found and not (counts["audit"] or counts["windows"]):
+        account.counts["left_out"] += 1
+        return
+    if options.strict and (source.notes or damage):
+        raise _refusal(source.notes[0] if source.notes else damage)
+    account.counts += counts
+    kept = (
+        "What could be read was kept." if counts["used"] or counts["audit"] else "It was skipped."
+    )
+    account.damage = [_with_outcome(note, kept) for note in source.notes]
+    account.damage += [damage_note(counts, damage)] if damage else []
+
+
+def _progress(logs: Sequence[Log], settings: _core.Settings) -> Callable[[int], None]:
+    """Reports bytes of text. Their total is 0 where unpacking leaves it unknown."""
+    if (report := settings.progress) is None:
+        return lambda _: None
+    plain = all(
+        log.source.is_plain_file() and not log.source.head.startswith(EVTX_MAGIC) for log in logs
+    )
+    total = sum(os.path.getsize(str(log.source.path)) for log in logs) if plain else 0
+    done = 0
+
+    def tell(more: int) -> None:
+        nonlocal done
+        done += more
+        report("reading bytes", done, total and max(total, done))
+
+    return tell
+
+
+def skipped_files(problems: Sequence[Message], options: LogOptions) -> list[str]:
+    """The notes on files that cannot be read at all, which ``strict`` refuses."""
+    if problems and options.strict:
+        raise _refusal(problems[0])
+    return [_with_outcome(problem, "It was skipped.") for problem in problems]
+
+
+def without_host(context: Context, host: str) -> Context:
+    """A file's name stands in for a host only to tell it from others."""
+    hosts = [None if name == host else name for name in context.details["host"]]
+    return changed(context, details={**context.details, "host": hosts})
+
+
+def notes_on(
     names: Sequence[str],
+    accounts: Sequence[Account],
     n_rows: int,
-    damage: list[str],
-    tallies: list[_core.LogTally],
-    named: int,
+    skipped: Sequence[str],
+    n_left_out: int,
+    n_named: int,
 ) -> list[str]:
-    """The notes on reading these files, ``named`` of whose hosts are named after a file.
-
-    It refuses files without a process, and warns of damage.
-    """
-    notes = damage + skipped_notes(tallies)
-    if not n_rows:
-        where = names[0] if len(names) == 1 else f"the {len(names)} files"
-        raise InputError(" ".join([f"found no usable {format} event in {where}.", *notes[:5]]))
-    if named:
-        notes.append(f"Took files that name no node for {named} hosts, each named after its file.")
-    if damage:
-        more = len(damage) - _MAX_FILES_IN_WARNING
-        rest = [f"The context's notes list {more} more."] if more > 0 else []
-        message = " ".join(damage[:_MAX_FILES_IN_WARNING] + rest)
-        warnings.warn(message, ArmfastWarning, stacklevel=4)
-    return notes
+    """The notes on the whole. It refuses files without a process, and warns of damage."""
+    counts = Counter({"left_out": n_left_out})
+    for account in accounts:
+        counts.update(account.counts)
+    damage = [*skipped, *(note for account in accounts for note in account.damage)]
+    return conclude(names, n_rows, damage, counts, n_named)
 
 
-def read_file(source: Source, reader: _core.LogReader, format: str) -> _core.LogTally:
-    binary = format == "sysmon" and source.head.startswith(EVTX_MAGIC)
-    for chunk in evtx_events(source) if binary else source.chunks(salvage=True):
-        reader.feed(chunk)
-    reader.end_file()
-    return reader.take_tally()
+def _refusal(problem: object) -> InputError:
+    return InputError(_with_outcome(problem, "Without strict, damage is skipped."))
 
 
-def by_time_and_host(
-    files: Sequence[Source], reader: _core.LogReader, hosts: list[str]
-) -> Iterator[Source]:
-    """Audit logs, oldest first, as a pid means something only in its time and on its host.
-
-    Before each file, this tells ``reader`` the host of records without a node, and lists it in
-    ``hosts``. A file is from the host of an earlier one if it has the same path apart from a
-    rotation suffix, or if its serial numbers go on from there.
-    """
-    ends: dict[str, tuple[int, int]] = {}
-    for source in sorted(files, key=lambda source: (_first_stamp(source), source.name)):
-        time, serial = _first_stamp(source)
-        host = _ROTATION_SUFFIX.sub("", source.name).removesuffix(".log") or source.name
-        if host not in ends:
-            continued = (
-                known
-                for known, (end_time, end_serial) in ends.items()
-                if time >= end_time and 0 <= serial - end_serial <= _SERIAL_STEP
-            )
-            host = next(continued, host)
-        if host not in ends:
-            hosts.append(host)
-        reader.set_default_host(host)
-        yield source
-        ends[host] = reader.last_stamp()
-
-
-def _first_stamp(source: Source) -> tuple[int, int]:
-    found = KERNEL_STAMP.search(source.head)
-    return (int(found[1]) * 1000 + int(found[2]), int(found[3])) if found else (0, 0)
+def _with_outcome(problem: object, outcome: str) -> Message:
+    return words("{} {}" if str(problem).endswith(".") else "{}. {}", problem, outcome)

@@ -57,8 +57,7 @@ class Listing:
         self._found, self._context = found, found.context
         n_rows = len(found.scores)
         self._labels = np.zeros(n_rows, bool) if labels is None else labels
-        self.ranks = np.empty(n_rows, np.intp)
-        self.ranks[found.ranking] = np.arange(1, n_rows + 1)
+        self.ranks = found.ranks
         self.columns = list(self._context.details)[:MOST_DETAILS]
         self.records = Records("features", "rules", "groups", "rows")
         self._counts = distinct_rows(self._context).feature_counts()
@@ -70,7 +69,7 @@ class Listing:
         # The rows by parent, and by rank under each parent.
         parents = self._context.parents
         self._parents = np.full(n_rows, -1) if parents is None else parents
-        self._children = found.ranking[np.argsort(self._parents[found.ranking], kind="stable")]
+        self._children = np.lexsort((self.ranks, self._parents))
         self._child_start = np.searchsorted(self._parents[self._children], np.arange(n_rows + 1))
 
         self.leaders: list[tuple[int, int]] = []  # Each group's first row, and its size.
@@ -85,6 +84,10 @@ class Listing:
         self.n_named_attacks = int(self._labels[list(self._listed)].sum())
         for record in self.records.by_kind["rows"]:
             record[1] = int(self._group_of[record[0]])
+
+    def has_details_of(self, row: int) -> bool:
+        """Whether the page can open the row."""
+        return row in self._listed and self._group_of.item(row) >= 0
 
     def _add_groups(self) -> list[Rows]:
         groups: list[Rows] = []
@@ -113,6 +116,7 @@ class Listing:
         """Rows of equal features and score, by rank; known attacks take turns with the rest."""
         found = self._found
         order = np.lexsort((merged(self._context).row_of, -found.scores))
+        order = order if found.shown is None else order[found.shown[order]]
         kinds, scores = merged(self._context).row_of[order], found.scores[order]
         changes = (kinds[1:] != kinds[:-1]) | (scores[1:] != scores[:-1])
         starts = np.flatnonzero(np.r_[True, changes])

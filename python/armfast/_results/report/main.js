@@ -98,7 +98,8 @@ let currentList;
 function show(address, focus) {
   const [, kind, key] = address.match(/^#(row|rule)-(\d+)$/) ?? [];
   const item = kind === "row" ? rowAt.get(Number(key)) : rules[key];
-  const named = tabs.find((tab) => tab.hash === address) ?? tabs[kind === "rule" ? 1 : 0];
+  const wanted = { row: "#ranking", rule: "#rules" }[kind] ?? address;
+  const named = tabs.find((tab) => tab.hash === wanted) ?? tabs[0];
   for (const tab of tabs) {
     tab.setAttribute("aria-current", tab === named ? "page" : "false");
     const view = document.getElementById(`${tab.hash.slice(1)}-view`);

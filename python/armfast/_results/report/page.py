@@ -11,9 +11,10 @@ from string import Template
 from typing import Any
 
 from armfast._basics.atomic import replacing
+from armfast._basics.errors import InputError
 from armfast._labels.attacks import attack_labels
 from armfast._results.findings import Findings
-from armfast._results.report import charts, sections
+from armfast._results.report import charts, incidents, sections
 from armfast._results.report.gather import Listing
 from armfast._results.report.markup import joined
 from armfast._results.report.records import script_json, shortened
@@ -34,6 +35,10 @@ def write_report(
     reading: Mapping[str, object] | None = None,
 ) -> None:
     """Write the page. ``reading`` holds the options with which the inputs were read."""
+    if not found.n_shown:
+        raise InputError(
+            f"there is nothing to report, as no row is shown. {' '.join(found.hidden)}"
+        )
     labels, n_absent = None, 0
     if attacks is not None:
         labels, absent = attack_labels(found.context, attacks)
@@ -42,7 +47,7 @@ def write_report(
     listing = Listing(found, labels)
     data = {
         "nouns": nouns,
-        "nRows": len(found.scores),
+        "nRows": found.n_shown,
         "nFlagged": len(found.flagged),
         "isLog": found.context.parents is not None,
         "columns": [shortened(column, LONGEST_TITLE) for column in listing.columns],
@@ -63,6 +68,8 @@ def write_report(
         figures=sections.figures(found, labels, nouns[1]),
         distribution=charts.distribution(scores, len(found.flagged), nouns),
         bands="" if labels is None else charts.bands(scores, labels[found.ranking]),
+        incidents_tab=incidents.tab(found),
+        incidents=incidents.view(found, listing, labels),
         top=sections.top_table(found, listing, labels),
         about=sections.about(found, labels, n_absent, inputs, reading or {}),
         left_out=sections.left_out(found, listing, labels, nouns),

@@ -25,7 +25,10 @@ def figures(found: Findings, labels: NDArray[np.bool_] | None, plural: str) -> M
     """The few numbers at the head of the page."""
     n_rows, n_features = found.context.shape
     numbers = {plural: f"{n_rows:,}", "flagged": f"{len(found.flagged):,}"}
-    if labels is None:
+    if labels is None and found.hunts:
+        hosts = {str(host).casefold() for host in found.context.details.get("host", ()) if host}
+        numbers |= {"incidents": f"{len(found.incidents):,}", "hosts": f"{max(1, len(hosts)):,}"}
+    elif labels is None:
         numbers |= {
             "distinct": f"{len(distinct_rows(found.context)):,}",
             "features": f"{n_features:,}",
@@ -109,7 +112,7 @@ def left_out(
 ) -> Markup:
     """What the result holds and the page does not."""
     lines = []
-    if missing := len(found.scores) - listing.n_grouped:
+    if missing := found.n_shown - listing.n_grouped:
         groups = counted(len(listing.leaders), "group")
         flagged = len(found.flagged) - listing.n_grouped_flagged
         lines.append(

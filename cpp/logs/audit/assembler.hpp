@@ -1,0 +1,71 @@
+// Gathering audit records into events. Those of one event interleave with those of other CPUs and
+// other nodes, so an event stays open until enough others have begun.
+#pragma once
+
+#include <span>
+
+#include "logs/audit/record.hpp"
+#include "logs/event.hpp"
+#include "logs/tally.hpp"
+
+namespace armfast::logs {
+
+class Archive;
+
+struct AuditPart {
+  Text type, body;
+};
+
+// What the records of one event say together. False if they name no process and no boot.
+bool read_audit_event(std::span<const AuditPart> records, Event& event, Arena& arena, Tally& tally);
+
+class AuditAssembler {
+ public:
+  struct Gathered {
+    Symbol host = 0;
+    bool names_host = false, stamped = true, dated = true;
+    Time time = kNoTime, order = kNoTime;
+    uint32_t serial = 0;
+    uint32_t first = 0, last = 0;  // Its records, each of which names the next.
+  };
+
+  // The record's text must live until `release`.
+  void add(const AuditRecord& record, Symbol host);
+
+  // Closes the events that have their last record, up to the first that lacks it; or `all`.
+  void flush(bool all);
+
+  std::span<const Gathered> closed() const { return {events_.data(), first_open_}; }
+  void parts_of(const Gathered& event, std::vector<AuditPart>& parts) const;
+
+  // Drops the closed events, and copies the text of the others.
+  void release();
+
+  void transfer(Archive& archive);
+
+  // The stamp of the last record from the kernel.
+  Time last_time = kNoTime;
+  int64_t last_serial = -1;
+  // The same for the first one. A saved state does not hold it.
+  Time first_time = kNoTime;
+  int64_t first_serial = -1;
+
+ private:
+  struct Line {
+    AuditPart part;
+    uint32_t next;  // 0 at the last.
+  };
+  static uint64_t key_of(const Gathered& event);
+  void append(uint32_t event, AuditPart part);
+  void close(size_t count);
+  bool has_last_record(const Gathered& event) const;
+
+  std::vector<Gathered> events_;  // In order of arrival.
+  std::vector<Line> lines_{1};
+  NumberMap by_stamp_, newest_;  // Both hold positions in `events_`; the second one for each host.
+  size_t first_open_ = 0, first_borrowed_ = 1, open_bytes_ = 0;
+  uint32_t unstamped_ = 0;
+  Arena kept_;
+};
+
+}  // namespace armfast::logs

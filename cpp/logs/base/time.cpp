@@ -1,0 +1,173 @@
+#include "logs/base/time.hpp"
+
+#include <algorithm>
+
+namespace armfast::logs {
+namespace {
+
+constexpr Time kDay = 24 * kHour;
+
+// Years are counted from March, which puts the leap day last.
+constexpr int64_t days_since_1970(int64_t year, int64_t month, int64_t day) {
+  if (month < 3) --year, month += 12;
+  return year * 365 + year / 4 - year / 100 + year / 400 + (153 * (month - 3) + 2) / 5 + day -
+         719'469;
+}
+
+// Walks over the numbers of a date.
+struct Numbers {
+  Text rest;
+
+  // The next number, after at most `gap` other characters. -1 if there is none.
+  int64_t next(size_t gap) {
+    size_t at = 0;
+    while (at < rest.size() && at < gap && !is_digit(rest[at])) ++at;
+    int64_t value = 0;
+    const size_t first = at;
+    while (at < rest.size() && is_digit(rest[at]) && at < first + 4) {
+      value = value * 10 + (rest[at++] - '0');
+    }
+    rest.remove_prefix(at);
+    return at == first ? -1 : value;
+  }
+
+  Time fraction() {
+    Time millis = 0;
+    if (rest.size() < 2 || (rest[0] != '.' && rest[0] != ',') || !is_digit(rest[1])) return 0;
+    rest.remove_prefix(1);
+    for (int worth = 100; !rest.empty() && is_digit(rest[0]); worth /= 10) {
+      millis += (rest[0] - '0') * worth;
+      rest.remove_prefix(1);
+    }
+    return millis;
+  }
+};
+
+// The unit shows in the size: a time in seconds has eleven digits only after the year 2286.
+Time from_epoch(Text text) {
+  const Text whole = text.substr(0, text.find('.'));
+  auto value = to_number(whole);
+  if (!value || whole.size() < 9) return kNoTime;
+  if (whole.size() <= 11) {
+    return static_cast<Time>(*value) * kSecond + Numbers{text.substr(whole.size())}.fraction();
+  }
+  while (*value >= 100'000'000'000'000) *value /= 1000;
+  return static_cast<Time>(*value);
+}
+
+bool is_epoch(Text text) { return text.size() >= 9 && to_number(text.substr(0, 9)); }
+
+int64_t month_named(Text text) {
+  if (text.size() < 3) return -1;
+  const size_t at = Text("jan feb mar apr may jun jul aug sep oct nov dec")
+                        .find(std::string{to_lower(text[0]), to_lower(text[1]), to_lower(text[2])});
+  return at % 4 == 0 ? static_cast<int64_t>(at / 4 + 1) : -1;
+}
+
+Text take_word(Text& text) {
+  text = trim(text);
+  return take_until(text, ' ');
+}
+
+bool is_clock(Text word) { return word.size() >= 8 && word[2] == ':' && word[5] == ':'; }
+
+}  // namespace
+
+Time parse_time(Text text) {
+  if (take(text, "/Date(")) return from_epoch(text.substr(0, text.find_first_of("+-)")));
+  if (text.size() < 8) return kNoTime;
+  if (is_epoch(text)) return from_epoch(text);
+
+  Numbers numbers{text};
+  int64_t year, month, day;
+  if (is_letter(text[0])) {
+    month = month_named(text), day = numbers.next(10), year = numbers.next(2);
+  } else {
+    const int64_t first = numbers.next(0);
+    const bool slashes = numbers.rest.starts_with('/');
+    month = numbers.next(1);
+    const int64_t third = numbers.next(1);
+    year = first > 31 ? first : third, day = first > 31 ? third : first;
+    if (first <= 12 && (slashes || month > 12)) std::swap(month, day);
+    if (year >= 0 && year < 100) year += 2000;
+  }
+  if (year < 1970 || month < 1 || month > 12 || day < 1) return kNoTime;
+  const int64_t days = days_since_1970(year, month, day);
+  if (days >= days_since_1970(year + month / 12, month % 12 + 1, 1)) return kNoTime;
+
+  int64_t hour = numbers.next(3);
+  if (!numbers.rest.starts_with(':')) return kNoTime;
+  const int64_t minute = numbers.next(1);
+  const int64_t second = numbers.rest.starts_with(':') ? numbers.next(1) : 0;
+  if (std::min({hour, minute, second}) < 0 || hour > 23 || minute > 59 || second > 60) {
+    return kNoTime;
+  }
+  Time time = days * kDay + minute * kMinute + second * kSecond + numbers.fraction();
+  Text rest = trim(numbers.rest);
+  take(rest, "\u202f");  // The narrow space that browsers put before AM and PM.
+  if (take(rest, "AM")) hour %= 12;
+  if (take(rest, "PM")) hour = hour % 12 + 12;
+  time += hour * kHour;
+  if (rest = trim(rest); rest.size() >= 3 && (rest[0] == '+' || rest[0] == '-')) {
+    const auto hours = to_number(rest.substr(1, 2));
+    const auto minutes = rest.size() < 5 ? 0 : to_number(rest.substr(rest[3] == ':' ? 4 : 3, 2));
+    if (!hours || !minutes) return kNoTime;
+    const Time offset = static_cast<Time>(*hours * 60 + *minutes) * kMinute;
+    time += rest[0] == '+' ? -offset : offset;
+  }
+  return time >= 0 && time <= kLastTime ? time : kNoTime;
+}
+
+bool has_zone(Text text) {
+  const size_t clock = text.find(':');
+  return clock == Text::npos || text.find_first_of("ZU+-", clock) != Text::npos;
+}
+
+std::string iso_time(Time time) {
+  const int64_t days = time / kDay;
+  int64_t year = 1970 + days / 366, month = 1;
+  while (days_since_1970(year + 1, 1, 1) <= days) ++year;
+  while (month < 12 && days_since_1970(year, month + 1, 1) <= days) ++month;
+  std::string text = "0000-00-00T00:00:00.000Z";
+  const auto put = [&](size_t last, int64_t value) {
+    for (; value > 0; value /= 10) text[last--] = static_cast<char>('0' + value % 10);
+  };
+  put(3, year), put(6, month), put(9, days - days_since_1970(year, month, 1) + 1);
+  put(12, time / kHour % 24), put(15, time / kMinute % 60), put(18, time / kSecond % 60);
+  put(22, time % kSecond);
+  return text;
+}
+
+// The time is one word, or ends with a clock, as in "Mar 17 17:46:41" in any language. A zone may
+// follow it, as in "Sun 2030-03-17 17:46:41 UTC".
+std::optional<SyslogPrefix> parse_syslog(Text line) {
+  bool structured = false;
+  if (line.size() > 1 && line[0] == '<' && is_digit(line[1])) {
+    take_until(line, '>');
+    structured = take(line, "1 ");
+  }
+  line = trim(line);
+  const char* start = line.data();
+  Text word = take_word(line);
+  if (word.find_first_of(",;\t\"") != Text::npos) return {};
+  const bool weekday = trim(line).size() > 10 && trim(line)[4] == '-' && !is_digit(word[0]);
+  if (!is_epoch(word) && parse_time(word) == kNoTime && !(structured && word == "-")) {
+    if (weekday) start = trim(line).data();
+    for (int i = 0; i < 3 && !is_clock(word); ++i) word = take_word(line);
+    if (!is_clock(word) || word.find_first_of(",;\t\"") != Text::npos) return {};
+    if (weekday && !line.empty()) word = take_word(line);
+  }
+  SyslogPrefix prefix;
+  prefix.time = {start, static_cast<size_t>(word.data() + word.size() - start)};
+  prefix.message = line;
+  word = take_word(line);
+  if (!word.ends_with(':') && !contains(word, "=")) {
+    prefix.host = word == "-" ? Text() : word;
+    prefix.message = line;
+    word = take_word(line);
+  }
+  if (word.ends_with(':') || structured) prefix.tag = word, prefix.message = line;
+  return prefix;
+}
+
+}  // namespace armfast::logs

@@ -1,0 +1,91 @@
+// From features to the terms that the ranking of logs counts. docs/hunting.md gives the reasons.
+#include "logs/features/features.hpp"
+#include "logs/features/masks.hpp"
+
+namespace armfast::logs {
+namespace {
+
+// clang-format off
+enum class Facet { none = -1, events, program, parent, pair, words, command, user, addresses, ports, names,
+             files, libraries, registry, pipes, access, trait };
+constexpr Text kFacetNames[] = {"events", "program", "parent", "pair", "words", "command", "user",
+    "addresses", "ports", "names", "files", "libraries", "registry", "pipes", "access", "traits"};
+// clang-format on
+
+Term term(Facet facet, std::string text) { return {static_cast<int>(facet), std::move(text)}; }
+
+// These say only that the process began or ended while the log was recorded.
+constexpr Text kMereLife[] = {"is started", "exits", "calls execve", "calls exit_group"};
+constexpr size_t kFolderLevels = 5;
+
+// A program writes many files of one kind in one place. The kind and the place are the news.
+std::string kind_of_file(Text feature) {
+  const size_t start = feature.find("file ") + 5;
+  const std::string path = mask_text(feature.substr(std::min(start, feature.size())));
+  const Text name = base_name(path);
+  Text folder = Text(path).substr(0, path.size() - name.size());
+  size_t end = 0;
+  for (size_t level = 0; level < kFolderLevels && end != Text::npos; ++level) {
+    end = folder.find_first_of("/\\", end + 1);
+  }
+  if (end != Text::npos) folder = folder.substr(0, end + 1);
+  // The files of /etc each have a meaning of their own.
+  if (folder == "/etc/") return concat(feature.substr(0, start), path);
+  const size_t dot = name.rfind('.');
+  const bool typed = dot != Text::npos && dot > 0 && name.size() - dot <= 6;
+  return concat(feature.substr(0, start), folder, "*", typed ? name.substr(dot) : Text());
+}
+
+std::string with_masked_object(Text feature, Text verb) {
+  return feature.starts_with(verb) ? concat(verb, mask_text(feature.substr(verb.size())))
+                                   : std::string(feature);
+}
+
+}  // namespace
+
+std::span<const Text> facet_names() { return kFacetNames; }
+
+Term term_of(View view, Text feature) {
+  using enum Facet;
+  const std::string same(feature);
+  switch (view) {
+    case View::events:
+      for (const Text mere : kMereLife) {
+        if (feature == mere) return term(none, {});
+      }
+      return term(events, same);
+    case View::executable:
+      return term(program,
+                  with_masked_object(
+                      feature, feature.starts_with("runs script ") ? "runs script " : "runs "));
+    case View::parent:
+      return term(parent, with_masked_object(feature, "started by "));
+    case View::network:
+      if (feature.starts_with("looks up "))
+        return term(names, concat("looks up ", mask_path(feature.substr(9))));
+      return term(contains(feature, " port") || contains(feature, " socket ") ? ports : addresses,
+                  same);
+    case View::files:
+      return term(files, contains(feature, "file ") ? kind_of_file(feature) : same);
+    case View::command:
+      return term(feature.starts_with("has ")         ? words
+                  : feature.starts_with("is run as ") ? command
+                                                      : pair,
+                  same);
+    case View::user:
+      return term(user, same);
+    case View::libraries:
+      return term(libraries, same);
+    case View::registry:
+      return term(registry, same);
+    case View::pipes:
+      return term(pipes, same);
+    case View::access:
+      return term(access, same);
+    case View::traits:
+      return term(trait, same);
+  }
+  return term(none, {});
+}
+
+}  // namespace armfast::logs
