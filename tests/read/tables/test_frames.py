@@ -24,7 +24,7 @@ LIBRARIES = {
     "polars, lazy": pl.LazyFrame,
     "polars, categories": lambda data: pl.DataFrame(data).cast({pl.String: pl.Categorical}),
     "Arrow": pa.table,
-    "Arrow batch": pa.record_batch,
+    "Arrow batch": pa.RecordBatch.from_pydict,
 }
 
 

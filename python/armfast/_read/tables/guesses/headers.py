@@ -15,6 +15,8 @@ from armfast._read.tables.times import is_time
 # Fewer rows than this show no habits for the first line to share.
 FEWEST_ROWS = 5
 
+_YEAR_STEPS = {-10, -5, -2, -1, 1, 2, 5, 10}
+
 
 class FirstLine(Enum):
     HEADER = 1
@@ -51,7 +53,7 @@ def _plainly_names(first: Sequence[str]) -> bool:
     if any(names_an_id(cell, first=False) for cell in first):
         return True
     years = [int(cell) for cell in first if re.fullmatch("(19|20)[0-9][0-9]", cell)]
-    if len(years) > 2 and len({b - a for a, b in itertools.pairwise(years)} - {0}) == 1:
+    if len(years) > 2 and {b - a for a, b in itertools.pairwise(years)} <= _YEAR_STEPS:
         return True
     counted = list(first[not first[0] :])
     if len(counted) > 1 and counted in ([str(j + s) for j in range(len(counted))] for s in (0, 1)):
