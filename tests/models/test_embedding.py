@@ -232,6 +232,13 @@ def test_the_first_advice_settles_it(call, data):
     assert len(CALLS[call](data, **{advice.name: advice.value}).features) > 0
 
 
+def test_a_model_of_flags_takes_counts_as_advised():
+    model, counts = armfast.fit(FLAGS), FLAGS.assign(shell=FLAGS.shell * 2)
+    with pytest.raises(InputError, match="format='counts'"):
+        model.score(counts)
+    assert same(model.score(counts, format="counts").context, load(FLAGS))
+
+
 def test_a_call_without_the_options_of_load_points_to_load():
     with pytest.raises(InputError, match=r"armfast\.load\(data, format='counts'\)"):
         as_context("quantities_ids.csv", _core.Settings())

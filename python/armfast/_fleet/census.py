@@ -113,7 +113,7 @@ def add(*censuses: Census, names: list[Hashable], options: TableOptions) -> Cens
             raise InputError(
                 words(
                     "the frame holds more than {} different values, which is the limit. The column "
-                    "{} has the most: leave it out with {}, or cut it into ranges with {}.",
+                    "{} has the most: leave it out with {}, or give {} if it holds numbers.",
                     f"{MOST_VALUES:,}",
                     shown(widest),
                     options.excluding([widest]),

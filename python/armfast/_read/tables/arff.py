@@ -125,13 +125,18 @@ def _rewritten(
     for text in texts:
         if sparse and _PLAIN_SPARSE.fullmatch(text):
             yield text.replace(b"{", f"{_ROW},".encode()).replace(b"}", b"")
-        elif not sparse and not _NOT_PLAIN_DENSE.search(text):
+        elif not sparse and _is_plain_dense(text, len(attributes)):
             yield text
         else:
             lines = enumerate(decoded(text).split("\n")[:-1], line + 1)
             rows = (_row(own, number, attributes, sparse=sparse) for number, own in lines)
             yield "".join(f"{row}\n" for row in rows).encode(errors="surrogateescape")
         line += text.count(b"\n")
+
+
+def _is_plain_dense(text: bytes, width: int) -> bool:
+    commas = {line.count(b",") for line in text.split(b"\n") if line}
+    return commas <= {width - 1} and not _NOT_PLAIN_DENSE.search(text)
 
 
 def _row(line: str, number: int, attributes: list[_Attribute], *, sparse: bool) -> str:

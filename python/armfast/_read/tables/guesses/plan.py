@@ -94,6 +94,8 @@ def _said(table: Table, column: Column, options: TableOptions) -> Reading | None
     j, earlier = column.index, options.known.reading(column.name)
     if options.kind == "binary":
         return FLAG
+    if earlier == FLAG and options.kind == "counts":
+        return Reading(Use.COUNT)
     if earlier is not None and earlier.gives_features and earlier.use is not Use.PAIRED:
         return earlier
     if j in table.roles.measurements:
