@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from itertools import compress
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ from armfast._read.tables.table import Table
 # Up to this many rows may be too few to tell a column's kind. So their cells are kept to the
 # letter, in case a model or a window knows better.
 FEW_ROWS = 1000
+
+_FIRST_LETTER = itemgetter(slice(1))
 
 
 def context_of(table: Table, options: TableOptions) -> Context:
@@ -145,7 +148,11 @@ def _detail(values: list[Any]) -> list[Any]:
 
 def _check_filled(cells: Cells, column: int) -> None:
     codes = cells.by_column[column].tolist()
-    for value in compress(codes, map(is_missing, map(cells.values.__getitem__, codes))):
+    values = list(map(cells.values.__getitem__, codes))
+    # Most ids are text that starts with a letter or a digit, which is quick to see.
+    if set(map(type, values)) == {str} and all(map(str.isalnum, map(_FIRST_LETTER, values))):
+        return
+    for value in compress(codes, map(is_missing, values)):
         raise InputError(
             words(
                 "{} has no id in the column {}. Fill it in, or leave the column out with "

@@ -15,7 +15,10 @@ def id_candidates(names: Sequence[Hashable], roles: Roles, options: TableOptions
     """The columns that may hold ids though no option says so, the likeliest first."""
     known = options.known.columns
     earlier = [j for j in roles.features if known and _was_id(names[j], options)]
-    named = [j for j in roles.features if names_an_id(names[j], first=False)]
+    # Every such name ends like this, and most of a wide table's do not.
+    ends = "id", "iD", "Id", "ID", "__"
+    likely = (j for j in roles.features if str(names[j]).endswith(ends))
+    named = [j for j in likely if names_an_id(names[j], first=False)]
     return [
         j
         for j in dict.fromkeys(earlier + named + roles.features[:1])

@@ -44,9 +44,10 @@ def plan_shape(table: Table, options: TableOptions) -> Plan:
     roles.features = [j for j in roles.features if cells.names[j] != "" or table.column(j).filled]
     plan = Plan(find_id(table, options))
     used = [j for j in roles.features if j != plan.id]
-    known = {options.known.columns.get(name, FLAG) for name in table.names(used)}
+    earlier = options.known.columns
+    known = {earlier.get(name, FLAG).use for name in (table.names(used) if earlier else ())}
     flags = options.kind in (None, "binary") and not options.says_categorical
-    flags = flags and known <= {FLAG} and not options.measurements
+    flags = flags and known <= {Use.FLAG} and not options.measurements
     if flags and used and are_tidy_bits(table, used):
         return Plan(plan.id, dict.fromkeys(used, FLAG), tidy=True)
     if lines := _order_lines(table, plan.id, options):
