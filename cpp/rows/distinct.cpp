@@ -83,6 +83,7 @@ Merged project(const DistinctRows& distinct, std::span<const int64_t> renamed, s
       }
       kept.resize(size);
       if (!std::ranges::is_sorted(kept)) std::ranges::sort(kept);
+      kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
       merger.add(kept, distinct.weights[i]);
       pacer.step(row.size());
     }

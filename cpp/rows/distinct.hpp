@@ -68,7 +68,7 @@ Merged merge_rows(size_t n_rows, size_t n_features, size_t work,
                   const std::function<void(size_t, size_t, RowMerger&)>& read, Runner& runner);
 
 // The distinct rows with feature f renamed to renamed[f], or left out where that is negative, and
-// with the rows that this makes equal merged. No two features may get the same new number.
+// with the rows that this makes equal merged. Several features may get the same number.
 Merged project(const DistinctRows& distinct, std::span<const int64_t> renamed, size_t n_features,
                Runner& runner);
 

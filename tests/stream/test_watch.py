@@ -70,7 +70,7 @@ def test_a_line_of_json_stays_short(log, once):
     writes = (event(11, 500, TargetFilename=rf"c:\data\{name}.txt") for name in names)
     append(log, json_lines(writes) + usual(1, 60))
     line = once(log, *LOW, "--json")[1]
-    (reason,) = (r for r in json.loads(line)["reasons"] if "and 215 like it" in r["text"])
+    (reason,) = (r for r in json.loads(line)["reasons"] if r["text"].startswith("writes file"))
     assert (len(reason["features"]), reason["n_features"]) == (10, 100)
     assert len(line) < 2000
 
@@ -106,7 +106,7 @@ def test_a_state_of_version_1(log, saved, once):
         Path(__file__).parents[1] / "saved/watch-1.armfast", state.KIND, state.VERSION
     )
     old.header["options"]["log"] = str(log)
-    container.write(saved, state.KIND, state.VERSION, old.header, old.arrays)
+    container.write(saved, state.KIND, 1, old.header, old.arrays)
     append(log, usual(1, 20) + odd(500) + usual(21, 20) + odd(501, "other") + odd(502, "third"))
     append(log, usual(600, 100) + odd(503))
     status, out, err = once(log, "--window", 20, "--level", 1, "--json", "--state", saved)
