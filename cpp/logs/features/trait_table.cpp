@@ -142,7 +142,7 @@ const std::vector<Trait>& traits() {
     {"asks who and where it is", "T1033", mild,
      {{runs, "whoami systeminfo nltest quser qwinsta klist dsquery setspn tasklist netstat arp lastlog"},
       {is_given, "net", " user , users , group , localgroup , view , share , accounts , session "},
-      {is_given, "id", "^ $"}, {is_given, "uname", " -a "}, {is_given, "sudo", " -l "},
+      {is_given, "id", "^ $"}, {is_given, "uname", " -a "}, {is_given, "sudo", "^ -l ,^ -n -l "},
       {is_given, "cat getent", " /etc/passwd , passwd $, /etc/sudoers"}, {is_given, "ipconfig", "/all"}}},
     {"searches for secrets or for ways to gain privilege", "T1083", mild,
      {{is_given, "find", " -perm *4000, -perm *2000, -perm *u=s, -writable,id_rsa"}, {is_given, "getcap", " -r "},

@@ -61,6 +61,19 @@ bool is_among(Text image, Text name, Text programs) {
   return found || !wanted;
 }
 
+// As "tool" is for "toolx64", and "sysinfo" for "systeminfo".
+bool is_short_for(Text brief, Text full) {
+  constexpr size_t kLeastLetters = 4;
+  if (brief.size() < kLeastLetters)
+    return brief == full || (brief.size() > 1 && full.starts_with(brief));
+  size_t at = 0;
+  for (const char c : brief) {
+    if ((at = full.find(c, at)) == Text::npos) return false;
+    ++at;
+  }
+  return contains(full, brief) || brief[0] == full[0];
+}
+
 // Between two spaces, and without the marks that a shell drops and that hide a word from a search.
 std::string plain_arguments(Text command_line) {
   std::string plain = " ";
@@ -109,12 +122,12 @@ TraitFinder::TraitFinder(Text image) : image_(fold_case(mask_profile(image))) {
 
 void TraitFinder::find(const Deed& deed, std::vector<size_t>& found) const {
   if (deed.act == Act::is_renamed) {
-    // Makers add to the name, as in Tool64.exe or PING.EXE.MUI.
+    // Makers add to the name or shorten it, as in Tool64.exe or PING.EXE.MUI.
     const auto stem = [](Text path) {
       return program_name(base_name(path).substr(0, base_name(path).find('.')));
     };
     const std::string own = stem(image_), original = stem(deed.object);
-    if (contains(own, original) || contains(original, own)) return;
+    if (is_short_for(own, original) || is_short_for(original, own)) return;
   }
   std::optional<std::string> object;
   for (const auto& [sign, trait] : signs_) {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +20,8 @@ from armfast._results.top import terminal_width, wrapped
 LINK_WORDS = {"thread": "starts a thread in", "file": "wrote code that runs in"}
 MOST_LINES = 25
 MOST_DEPTH = 12
-_LEAST_WIDTH = 30
+_LEAST_WIDTH = 40
+_ENCODED = re.compile(r"[A-Za-z0-9+]{60}[A-Za-z0-9+/=]*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +33,8 @@ class Member:
         depth: How many processes stand above it in the tree.
         link: How the one just above led to it: ``"parent"``, ``"thread"`` or ``"file"``.
         started_by: For a process at the top, the program of its parent, if that is known.
-        reasons: The strongest of those that the tree does not show anyway.
+        reasons: One or two of its reasons. Traits go first.
+        traits: Each of its traits, with its id in MITRE ATT&CK.
     """
 
     row: int
@@ -43,7 +46,12 @@ class Member:
     started_by: str | None
     details: Mapping[str, Any]
     reasons: tuple[Reason, ...]
-    techniques: tuple[str, ...]
+    traits: Mapping[str, str]
+
+    @property
+    def techniques(self) -> tuple[str, ...]:
+        """The ids of its traits."""
+        return tuple(dict.fromkeys(self.traits.values()))
 
     @property
     def program(self) -> str:
@@ -173,11 +181,19 @@ def lines_of(incident: Incident, title: str) -> list[str]:
         head = textwrap.wrap(_head(member, times), max(width - len(indent), _LEAST_WIDTH))
         lines.append(f"{clock(member, incident):<{margin}}{twig}{head[0]}")
         lines += [f"{indent}  {line}" for line in head[1:]]
-        for text in [*command_of(member), *(f"- {reason}" for reason in member.reasons)]:
+        # A process that is not flagged is there only to show how the others are linked.
+        room = max(width - len(indent), _LEAST_WIDTH)
+        texts = [_cut(text, 2 * room if member.flagged else room) for text in command_of(member)]
+        for text in [*texts, *(f"- {reason}" for reason in member.reasons if member.flagged)]:
             lines += wrapped(text, indent, max(width, len(indent) + _LEAST_WIDTH))
     if hidden := len(incident.tree) - sum(times for _, times in shown):
         lines.append(f"{' ' * margin}and {hidden:,} more, with lower scores")
     return lines
+
+
+def _cut(text: str, most: int) -> str:
+    text = _ENCODED.sub(lambda run: f"{run[0][:24]}...", text)
+    return text if len(text) <= most else f"{text[: most - 30]} ... {text[-20:]}"
 
 
 def _head(member: Member, times: int) -> str:

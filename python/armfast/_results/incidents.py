@@ -19,8 +19,8 @@ from armfast._methods.scorer import Scorer
 from armfast._results.incident import Incident, Member, lines_of
 
 MOST_REASONS = 2
-# The facets of what a tree shows of every process.
-_SHOWN_ANYWAY = ("program", "parent", "pair", "words", "command", "user")
+# The facets that name something which a hunter can follow up, and which a tree does not show.
+_TELLING = ("addresses", "ports", "names", "files", "registry", "pipes")
 
 
 class Hunting(Scorer, Protocol):
@@ -90,16 +90,16 @@ class Grouped:
             started_by=detail(context, "executable", parent) if is_top else None,
             details={k: v[row] for k, v in context.details.items() if v[row] is not None},
             reasons=self._reasons(row),
-            techniques=tuple(self._sheet.techniques(row)),
+            traits=self._sheet.traits(row),
         )
 
     def _reasons(self, row: int) -> tuple[Reason, ...]:
-        """Traits say what happened, so they go first. Of mere rarities, one is enough."""
-        own = [r for r in self._scorer.explain(self._context, row) if isinstance(r, Rarity)]
-        traits = [reason for reason in own if reason.technique]
-        others = [reason for reason in own if not reason.technique]
-        news = [reason for reason in others if reason.facet not in _SHOWN_ANYWAY]
-        return tuple([*traits, *(news or ([] if traits else others))[:1]][:MOST_REASONS])
+        """Traits say what happened, so they go first. Of the other reasons, one is enough."""
+        every = list(self._scorer.explain(self._context, row))
+        own = [reason for reason in every if isinstance(reason, Rarity)]
+        traits: list[Reason] = [reason for reason in own if reason.technique]
+        news = [reason for reason in own if reason.facet in _TELLING]
+        return tuple([*traits, *(news or ([] if traits else every))[:1]][:MOST_REASONS])
 
 
 def incidents_of(grouped: Grouped | None) -> Sequence[Incident]:

@@ -52,13 +52,13 @@ class Sheet:
         indptr, order = self._by_target
         return order[indptr[row] : indptr[row + 1]]
 
-    def techniques(self, row: int) -> list[str]:
-        """The ATT&CK ids of a row's traits, the weightiest first."""
+    def traits(self, row: int) -> dict[str, str]:
+        """A row's traits with their ATT&CK ids, the weightiest first."""
         kind, parts = self.kind_of.item(row), self.parts
         own = slice(*parts.indptr[kind : kind + 2])
         terms = parts.terms[own][np.argsort(-parts.squares[own], kind="stable")]
         names = [self.terms.names[term] for term in terms[self.terms.facets[terms] == TRAITS]]
-        return list(dict.fromkeys(TRAIT_TABLE[n].technique for n in names if n in TRAIT_TABLE))
+        return {name: TRAIT_TABLE[name].technique for name in names if name in TRAIT_TABLE}
 
     @cached_property
     def _by_target(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -68,14 +68,12 @@ def _card(
     ]
     # Each trait once, in the order of the tree, tells the story.
     acts = {
-        str(reason.features[0]): technique
+        act: name
         for member in incident.tree
-        for reason in member.reasons
-        if (technique := getattr(reason, "technique", None))
+        if member.flagged
+        for act, name in member.traits.items()
     }
     chips = [tag("span", tag("code", name), f" {act}", class_="chip") for act, name in acts.items()]
-    others = [name for name in incident.techniques if name not in acts.values()]
-    chips += [tag("span", tag("code", name), class_="chip") for name in others]
     marks = _marks([member for member, _ in shown], incident)
     lines = [
         _line(member, times, incident, mark, listing, labels)

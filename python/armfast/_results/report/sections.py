@@ -27,7 +27,8 @@ def figures(found: Findings, labels: NDArray[np.bool_] | None, plural: str) -> M
     numbers = {plural: f"{n_rows:,}", "flagged": f"{len(found.flagged):,}"}
     if labels is None and found.hunts:
         hosts = {str(host).casefold() for host in found.context.details.get("host", ()) if host}
-        numbers |= {"incidents": f"{len(found.incidents):,}", "hosts": f"{max(1, len(hosts)):,}"}
+        for noun, number in ("incident", len(found.incidents)), ("host", max(1, len(hosts))):
+            numbers[noun + "s" * (number != 1)] = f"{number:,}"
     elif labels is None:
         numbers |= {
             "distinct": f"{len(distinct_rows(found.context)):,}",
