@@ -4,7 +4,6 @@ Run from the repository root, with PYTHONPATH=tests. `--write-docs` refreshes th
 """
 
 import argparse
-import csv
 import itertools
 import re
 import sys
@@ -18,6 +17,7 @@ from sklearn import datasets
 from sklearn.ensemble import IsolationForest
 
 import armfast
+import intrusions
 import real_data
 from armfast._basics.atomic import replacing
 from armfast._contexts.context import merged
@@ -40,15 +40,6 @@ def darpa(name):
     return context, np.isin(list(context.ids), list(real_data.attacks(real_data.FOLDER, system)))
 
 
-@cache
-def sysmon(name):
-    stem = DATA / "logs/sysmon" / name.replace(" ", "_")
-    context = armfast.load(f"{stem}.zip", format="sysmon")
-    with open(f"{stem}.attacks.csv") as file:
-        attacks = [row["ProcessGuid"] for row in csv.DictReader(file)]
-    return context, np.isin(list(context.ids), attacks)
-
-
 def categorical(name):
     path = DATA / f"categorical/{name}.csv.gz"
     context = armfast.load(path, id_column=False, keep=["outlier"], categorical=True)
@@ -64,7 +55,6 @@ FAMILIES = {
         + [f"android {views}" for views in ("Event", "Exec", "Event+Exec+Netflow")]
         + ["linux Netflow"],
     ),
-    "Sysmon": (sysmon, armfast.ndcg, [f"campaign {number}" for number in (1, 2, 3)]),
     "Categorical": (categorical, armfast.auc, ["aid362", "census", "probe", "solar", "u2r", "w7a"]),
 }
 
@@ -206,7 +196,7 @@ def report(lines, page, write):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    every = [*FAMILIES, "Measurements"]
+    every = ["Logs", *FAMILIES, "Measurements"]
     parser.add_argument("--families", nargs="+", choices=every, default=every)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--write-docs", action="store_true", help="put the tables into docs/")
@@ -214,15 +204,19 @@ def main():
     if args.write_docs and (args.families, args.methods) != (every, list(METHODS)):
         parser.error("--write-docs needs every family and method")
     if "Measurements" in args.families:
-        args.families = [family for family in args.families if family in FAMILIES]
         report(measurements_table(), "inputs.md", args.write_docs)
-    if not args.families:
+    if args.families == ["Measurements"]:
         return
     if not DATA.is_dir():
         sys.exit(f"no real data in {real_data.FOLDER}: set ARMFAST_DATA (see CONTRIBUTING.md)")
     # VR-ARM finds no rule in one-hot views, and ECOD no skewness in constant columns.
     warnings.simplefilter("ignore", armfast.ArmfastWarning)
     warnings.simplefilter("ignore", RuntimeWarning)
+    if "Logs" in args.families:
+        report(intrusions.table(), "hunting.md", args.write_docs)
+    args.families = [family for family in args.families if family in FAMILIES]
+    if not args.families:
+        return
     report(quality_table(args.families, args.methods), "auto.md", args.write_docs)
     print("The share of the attacks found within so many verdicts:\n")
     attacked = [family for family in args.families if family != "Categorical"]

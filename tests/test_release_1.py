@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pandas as pd
 import pytest
 
 import armfast
+from armfast._cli.main import _parser
 
 SAVED = Path(__file__).parent / "saved/release-1"
 EXPECTED = json.loads((SAVED / "expected.json").read_text())
@@ -102,3 +104,15 @@ def test_a_new_pickle_names_only_public_modules(name):
     again = pickle.dumps(unpickled(name))
     assert b"armfast._" not in again
     assert repr(pickle.loads(again)) == repr(unpickled(name))
+
+
+@pytest.mark.parametrize(("name", "flags"), json.loads((SAVED / "flags.json").read_text()).items())
+def test_every_flag_and_every_prefix_that_was_unique_is_still_taken(name, flags, capsys):
+    prefixes = {flag[:end] for flag in flags for end in range(3, len(flag) + 1)}
+    unique = [p for p in prefixes if p in flags or sum(flag.startswith(p) for flag in flags) == 1]
+    parser = _parser()
+    for prefix in unique:
+        with pytest.raises(SystemExit):
+            parser.parse_args([name, prefix, "1", "--help"])
+        assert not re.search("ambiguous|unrecognized", capsys.readouterr().err), prefix
+    assert {*flags} <= {*re.findall(r"--[\w-]+", command(name, "--help"))}

@@ -10,6 +10,7 @@ from functools import cache
 import pytest
 
 import armfast
+import hunts
 from armfast._contexts.context import distinct_rows
 from contexts import baskets, letters
 from report_samples import HOSTILE, NASTY, SPELLED, intrusion, log
@@ -253,3 +254,27 @@ def test_the_top_of_the_ranking_needs_no_script(visit, medium):
     assert page.locator(".plain").is_visible() and page.locator("#left-out").is_visible()
     assert page.locator(".plain strong").all_inner_texts()[:2] == [HOSTILE, "shell"]
     assert not page.locator("#ranking-view").is_visible()
+
+
+@pytest.mark.parametrize("script", [True, False])
+def test_a_log_opens_on_its_incidents(visit, script):
+    forged = hunts.start(505, "c:\\temp\\lsass.exe", NASTY[:-1], 500, hunts.PAYLOAD, User=HOSTILE)
+    found = armfast.detect(hunts.load(hunts.text_of([*hunts.office(), *hunts.intrusion(), forged])))
+    page = visit(found, script=script)
+    tree = page.locator(".incident tbody tr")
+    assert page.locator(".incident h2").is_visible()
+    programs = ["invoice.pdf.exe", "cmd.exe", "whoami.exe", "spoolsv.exe", "sync.exe", "lsass.exe"]
+    assert tree.locator("strong").all_inner_texts() == programs
+    assert HOSTILE in tree.last.inner_text() and r"\u202egpj.exe" in tree.last.inner_text()
+    dots = [dot.bounding_box()["x"] for dot in tree.locator("circle").all()]
+    assert dots[0] == min(dots) < dots[1] < dots[-1] == max(dots)
+    if script:
+        tree.nth(3).locator("a").click()
+        assert heading(page) == "spoolsv.exe" and not tree.first.is_visible()
+
+
+def test_a_quiet_or_narrowed_log_opens_on_its_ranking(visit):
+    found = armfast.detect(hunts.load(hunts.text_of(hunts.office() + hunts.intrusion())))
+    page = visit(found.narrow(until="2024-02-29T10:05"))
+    assert "Nothing stands out" in page.inner_text("main")
+    assert "mail.exe" in names(page) and "invoice.pdf.exe" not in names(page)

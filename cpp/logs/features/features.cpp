@@ -130,7 +130,7 @@ std::string shaped(Shape shape, Text object, bool on_linux) {
     case Shape::masked:
       return mask_text(keeps_case ? std::string(object) : fold_case(object));
     case Shape::program:
-      return object.empty() ? "another process" : mask_text(fold_case(base_name(object)));
+      return object.empty() ? "an unknown program" : mask_text(fold_case(base_name(object)));
     case Shape::user:
       return std::string(kind_of_user(object, on_linux));
   }
@@ -185,6 +185,9 @@ Symbol Describer::feature(View view, Text name) {
 void Describer::add(View view, Text verb, Text object) {
   if (!includes(views_, view)) return;
   name_.assign(1, static_cast<char>(view)).append(verb).append(object);
+  // No two features may share a name, and a program can be called "from a temporary folder".
+  const auto is_namesake = [&](const Trait& trait) { return Text(name_).substr(1) == trait.words; };
+  if (view != View::traits && std::ranges::any_of(traits(), is_namesake)) name_ += " (so named)";
   made_.push_back(symbol(name_));
 }
 

@@ -25,7 +25,7 @@ from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Scorer
 from armfast._results import narrowing
 from armfast._results.findings import Findings
-from armfast._results.incident import Incident
+from armfast._results.incident import Incident, Member
 from armfast._results.incidents import Grouped, Hunting, Incidents, incidents_of
 from armfast._results.narrowing import Narrowing
 from armfast._results.result import Result
@@ -72,13 +72,11 @@ class Scored:
 
     def incidents(self, scorer: Hunting) -> list[Incident]:
         found = incidents_of(Grouped(self.part.context, scorer, self.scores(), self.shown))
-        at = self.part.positions
-        return [
-            replace(
-                one, tree=tuple(replace(member, row=int(at[member.row])) for member in one.tree)
-            )
-            for one in found
-        ]
+        return [replace(one, tree=tuple(map(self._member_in_whole, one.tree))) for one in found]
+
+    def _member_in_whole(self, member: Member) -> Member:
+        reasons = tuple(map(self._in_whole, member.reasons))
+        return replace(member, row=int(self.part.positions[member.row]), reasons=reasons)
 
     def best(self, number: int, k: int, above: float) -> NDArray[Any]:
         scores = self._shown_scores()
