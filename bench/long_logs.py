@@ -28,7 +28,7 @@ def write_auditd(shared: Path, path: Path, size: int) -> int:
 
 
 def write_sysmon(shared: Path, path: Path, size: int) -> int:
-    """The Sysmon events of a campaign, on other hosts in each copy. Returns the number of copies."""
+    """A campaign's Sysmon events, on other hosts in each copy. Returns the number of copies."""
     with zipfile.ZipFile(shared / "data/logs/sysmon/campaign_1.zip") as archive:
         lines = archive.read(archive.namelist()[0]).splitlines(keepends=True)
     log = b"".join(line for line in lines if b"Microsoft-Windows-Sysmon/Operational" in line)
