@@ -20,8 +20,8 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session")
 def shared():
-    if not (real_data.FOLDER / "data").is_dir():
-        pytest.skip(f"no real data in {real_data.FOLDER}: set ARMFAST_DATA (see CONTRIBUTING.md)")
+    if reason := real_data.why_missing("bench"):
+        pytest.skip(reason)
     return real_data.FOLDER
 
 

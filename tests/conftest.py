@@ -21,11 +21,9 @@ settings.load_profile("armfast")
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data, which holds data/, expected/ and tools/."""
-    folder = real_data.FOLDER
-    if not (folder / "data").is_dir():
-        reason = f"no real data in {folder}: set ARMFAST_DATA (see CONTRIBUTING.md)"
+    if reason := real_data.why_missing("tests"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    return folder
+    return real_data.FOLDER
 
 
 @pytest.fixture(scope="module", params=_core.instruction_sets())

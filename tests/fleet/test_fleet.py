@@ -259,6 +259,8 @@ def test_one_rotated_host(tmp_path):
 def test_real_logs(shared, pattern, monkeypatch):
     monkeypatch.setattr(tasks, "BUCKET_ROWS", 1000)
     paths = sorted(map(str, (shared / "data/logs").glob(pattern)))
+    if not paths:
+        pytest.skip(f"{pattern} has no known public address, so `make data` cannot fetch it")
     assert_same(armfast.detect(read_logs(paths)), armfast.detect(armfast.load(paths)))
 
 

@@ -1,4 +1,8 @@
-"""Results that other implementations found on real data."""
+"""Results that other implementations found on real data.
+
+Coron 0.8 finds the rules of vr_arm.jsonl. In counts.csv, the maximal itemsets were counted by
+pyfim 6.28, and the others by a slow reference.
+"""
 
 import json
 
@@ -7,10 +11,8 @@ import pytest
 import armfast
 import real_data
 
-HERE = (real_data.FOLDER / "expected").is_dir()
-# Without the data, one placeholder case lets the `shared` fixture skip or fail.
-RUNS = (real_data.FOLDER / "expected/vr_arm.jsonl").read_text().splitlines() if HERE else [None]
-COUNTS = real_data.counts(real_data.FOLDER) if HERE else [{}]
+RUNS = (real_data.OURS / "expected/vr_arm.jsonl").read_text().splitlines()
+COUNTS = real_data.counts()
 
 
 @pytest.mark.filterwarnings("ignore:no rule was found")

@@ -2,7 +2,6 @@
 
 import csv
 import gzip
-import os
 import runpy
 from functools import cache
 from pathlib import Path
@@ -10,12 +9,22 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-FOLDER = Path(os.environ.get("ARMFAST_DATA", Path(__file__).resolve().parents[3] / "shared"))
+# Our own expected results, published figures and tools.
+OURS = Path(__file__).resolve().parents[2] / "datasets"
+_SOURCES = runpy.run_path(str(OURS / "sources.py"))
+FOLDER = _SOURCES["folder"]()
+
+
+def why_missing(name: str) -> str | None:
+    """What to do if a set of files, such as "tests", is not complete. None if it is."""
+    if not (missing := _SOURCES["missing"]([name])):
+        return None
+    return f"{FOLDER / 'data'} lacks {len(missing)} public files: run `make data SETS={name}`"
 
 
 @cache
 def linux_scale(folder, rows=282_104):
-    return runpy.run_path(str(folder / "tools/linux_scale.py"))["linux_scale"](rows)
+    return runpy.run_path(str(OURS / "tools/linux_scale.py"))["linux_scale"](folder, rows)
 
 
 def for_scikit_learn(matrix):
@@ -43,6 +52,6 @@ def attacks(folder, system):
         return {row["uuid"] for row in csv.DictReader(file) if row["label"] == "AdmSubject::Node"}
 
 
-def counts(folder):
+def counts(folder=OURS):
     with open(folder / "expected/counts.csv") as file:
         return list(csv.DictReader(file))

@@ -362,6 +362,8 @@ def test_real_campaigns(shared, number):
 @pytest.mark.parametrize("name", ["windows", "linux"])
 def test_real_xml(shared, name):
     path = shared / f"data/logs/sysmon/{name}.xml"
+    if not path.exists():
+        pytest.skip(f"{path.name} has no known public address, so `make data` cannot fetch it")
     events = [
         (
             int(each.findtext(".//{*}EventID")),
