@@ -54,8 +54,8 @@ class RuleDetector(OutlierMixin, BaseEstimator):  # type: ignore[misc]
         binarize: What to do with numbers other than 0 and 1. A number is a threshold: cells above
             it count as 1. None refuses them. ``"warn"`` takes the threshold 0 with a warning, but
             refuses them if the training data had none. ``"ranges"`` reads the columns as
-            `armfast.detect` reads a table, which cuts measurements into ranges. So is every frame
-            with a column of text read.
+            `armfast.detect` reads a table, which cuts measurements into ranges. A frame with a
+            column of text is always read that way.
 
     Attributes:
         model_: The fitted `armfast.Model`, which has the rules and can be saved.

@@ -28,8 +28,12 @@ _OTHER_FORMATS = (
 
 def add_command(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
-    purpose = "save logs or tables as a context file, which loads fast"
-    parser = commands.add_parser("convert", help=purpose, description=f"{purpose.capitalize()}.")
+    parser = commands.add_parser(
+        "convert",
+        help="save logs or tables in a form that loads fast",
+        description="Read logs or tables once, and save their rows and features as a context "
+        "file. Other commands can read that file in their place.",
+    )
     add_input_options(parser)
     parser.add_argument(
         "-o",

@@ -19,8 +19,9 @@ def add_command(commands: Any) -> None:
     parser = commands.add_parser(
         "detect",
         help="rank the processes in logs or tables",
-        description="Rank the processes in logs or tables, and give the reasons. Several logs are "
-        "read as one; several tables are stacked or joined.",
+        description="Rank the processes in logs, or the rows of tables, from most to least "
+        "unusual, with the reasons. Those that stand out are flagged, and linked processes are "
+        "shown together as incidents. Several logs are read as one.",
     )
     add_input_options(parser)
     add_baseline_option(parser)

@@ -34,14 +34,14 @@ def add_command(commands: Any) -> None:
         "--attacks",
         required=True,
         metavar="FILE|COLUMN",
-        help="an ADAPT ground truth, a list or table of ids, or the name of the label column",
+        help="a file with the ids of the attacks, or the name of a column of labels",
     )
     parser.add_argument(
         "--protocol",
         choices=PROTOCOLS,
         default="standard",
-        help="standard (default): tied rows share their gain; paper: ties stay in file order, "
-        "unflagged rows earn nothing, and absent attacks count",
+        help="how to measure. With standard, the default, tied rows share their credit. With "
+        "paper, ties stay in file order, unflagged rows earn nothing, and absent attacks still count",
     )
     add_input_options(parser)
 
@@ -51,7 +51,7 @@ def add_command(commands: Any) -> None:
     add(
         "--pictures",
         **_list_of(str, "A,B"),
-        help="bands, roc, thresholds (default: all that apply)",
+        help="draw some of bands, roc and thresholds (default: all that apply)",
     )
     add("--linear", action="store_true", help="draw linear axes instead of logarithmic ones")
 
@@ -60,7 +60,12 @@ def add_command(commands: Any) -> None:
         "Each takes a list, as in --max-supp 0.01,0.05. A method runs with every combination of "
         "the options that apply to it.",
     ).add_argument
-    add("--methods", "--method", **_list_of(str, "A,B"), help=f"default: {', '.join(METHODS)}")
+    add(
+        "--methods",
+        "--method",
+        **_list_of(str, "A,B"),
+        help=f"the methods to run (default: {', '.join(METHODS)})",
+    )
     for flag, kind, value, text in METHOD_FLAGS:
         add(flag, **_list_of(kind, value), help=text)
     add_force_option(parser)

@@ -19,8 +19,9 @@ def add_command(commands: Any) -> None:
     """Add the command to argparse's subparsers."""
     parser = commands.add_parser(
         "fit",
-        help="learn from a baseline period and save a model",
-        description="Learn from the logs or tables of a baseline period, for `armfast score`.",
+        help="learn what is usual, and save it as a model",
+        description="Learn what is usual from the logs or tables of a quiet period, and save it as "
+        "a model for `armfast score` or --baseline.",
     )
     add_input_options(parser)
     parser.add_argument("-o", "--output", required=True, metavar="MODEL", help="the file to write")

@@ -40,16 +40,16 @@ def add_log_options(add: Callable[..., object]) -> None:
         "--views",
         action="append",
         metavar="A,B",
-        help=f"the views of a log to read: all, or some of {', '.join(VIEWS)} (default: all for "
-        "the method auto, and the first five for the others)",
+        help=f"the kinds of fact to take from a log: all, or some of {', '.join(VIEWS)} (default: "
+        "all for the method auto, and the first five for the others)",
     )
     add(
         "--field",
         action="append",
         dest="fields",
         metavar="NAME=COLUMN",
-        help="for process events in an unknown CSV or JSON format, the column that holds a field. "
-        f"Give it once for each of those that the file has: {', '.join(FIELDS)}",
+        help="read process events from CSV or JSON that armfast does not know, as in --field "
+        f"pid=proc_id. Repeat it for each of these that the file has: {', '.join(FIELDS)}",
     )
 
 
@@ -60,7 +60,8 @@ def add_baseline_option(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action=_Expanding,
         metavar="PATH",
-        help="compare with these logs of other days or hosts, or with a saved model",
+        help="judge what is rare by these logs of other days or hosts, or by a saved model. "
+        "Give FILE before this option, or it is taken for part of the baseline",
     )
 
 
@@ -78,7 +79,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--format",
         choices=FORMATS,
         metavar="NAME",
-        help=f"{', '.join(FORMATS)} (default: told from the content)",
+        help=f"one of {', '.join(FORMATS)} (default: recognised from the content)",
     )
     add_log_options(add)
     add(
@@ -96,15 +97,16 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
     for option, purpose in [
         ("--exclude", "columns to leave out"),
-        ("--keep", "columns to show with the results, but not to mine"),
-        ("--categorical", "columns whose values are features, even if they look continuous"),
+        ("--keep", "columns to show with the results, but not to score"),
+        ("--categorical", "columns to read as categories, even if they look like amounts or ids"),
         ("--measurements", "columns to cut into ranges, even if they look like codes"),
     ]:
         add(option, action="append", metavar="A,B", help=purpose)
     add(
         "--combine",
         choices=("stack", "join"),
-        help="for several tables (default: stack those with one header and no shared id)",
+        help="put several tables one below another, or match their rows by id (default: stack them "
+        "if they have the same columns and share no id)",
     )
     add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a table)")
     add("--delimiter", metavar="MARK", help="what separates cells, such as ';' or tab")

@@ -15,23 +15,39 @@ METHOD_FLAGS = (
     ("--max-count", int, "ROWS", "VR-ARM: rare means in fewer than this many rows"),
     ("--min-supp", float, "FRACTION", "VF-ARM: frequent means in at least this share of the rows"),
     ("--min-count", int, "ROWS", "VF-ARM: frequent means in at least this many rows"),
-    ("--min-conf", float, "FRACTION", "least confidence of a rule (VR-ARM: 1, VF-ARM: 0.7)"),
-    ("--max-len", int, "N", "most features in a mined itemset"),
-    ("--aggregate", str, "HOW", "sum (default), mean or max of a row's rule weights"),
+    ("--min-conf", float, "FRACTION", "how often a rule must hold (VR-ARM: 1, VF-ARM: 0.7)"),
+    ("--max-len", int, "N", "mine no set of more than this many features"),
+    ("--aggregate", str, "HOW", "score a row by the sum (default), mean or max of its rules"),
     ("--weight", str, "HOW", "weigh rules by interest (default) or lift"),
 )
 _LIMIT_FLAGS = (
-    ("--budget", int, "N", f"most itemsets or rules to keep (default: {DEFAULT_BUDGET})"),
-    ("--time-limit", float, "SECONDS", f"most time to mine (default: {DEFAULT_TIME_LIMIT:g})"),
-    ("--n-jobs", int, "N", "threads (default: all CPUs)"),
+    (
+        "--budget",
+        int,
+        "N",
+        f"stop mining after this many itemsets or rules (default: {DEFAULT_BUDGET})",
+    ),
+    (
+        "--time-limit",
+        float,
+        "SECONDS",
+        f"stop mining after this long (default: {DEFAULT_TIME_LIMIT:g})",
+    ),
+    ("--n-jobs", int, "N", "the number of threads (default: one for each CPU)"),
 )
 
 
 def add_method_options(parser: argparse.ArgumentParser) -> None:
     """Add ``--method``, its thresholds and the limits."""
-    group = parser.add_argument_group("method")
+    group = parser.add_argument_group(
+        "method",
+        "The default method, auto, needs none of these. VR-ARM scores rows that "
+        "satisfy rare rules, and VF-ARM rows that violate frequent ones.",
+    )
     group.add_argument(
-        "--method", metavar="NAME", help=f"{', '.join(METHODS)}; a threshold implies its method"
+        "--method",
+        metavar="NAME",
+        help=f"one of {', '.join(METHODS)}; a threshold below implies its method",
     )
     for flag, kind, value, text in METHOD_FLAGS:
         group.add_argument(flag, type=kind, metavar=value, help=text)

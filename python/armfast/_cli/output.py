@@ -44,14 +44,20 @@ def add_output_options(parser: argparse.ArgumentParser, top: int = 10) -> None:
         default=top,
         action=_Asked,
         metavar="N",
-        help=f"rows to print (default: the incidents, and up to {top} flagged rows)",
-    )
-    endings = ", ".join(f".{ending}" for ending in WRITERS)
-    group.add_argument(
-        "-o", "--output", metavar="FILE", help=f"write the ranking ({endings}) or a report (.html)"
+        help="print the first N rows with their reasons (default: "
+        + (f"the incidents, and up to {top} flagged rows)" if top else "none)"),
     )
     group.add_argument(
-        "--attacks", metavar="FILE", help="known attacks to mark in the report, or a kept column"
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="write every row (.csv, .json), the flagged rows (.jsonl) or a report (.html)",
+    )
+    group.add_argument(
+        "--attacks",
+        metavar="FILE",
+        help="mark known attacks in the report. Give a file of their ids, or the name of a column "
+        "of labels that --keep lists",
     )
     add_force_option(parser)
     add = parser.add_argument_group(
@@ -60,16 +66,31 @@ def add_output_options(parser: argparse.ArgumentParser, top: int = 10) -> None:
     add(
         "--since",
         metavar="TIME",
-        help="processes active from this time on, such as 2024-03-01T09:30",
+        help="show processes active from this time on, such as 2024-03-01T09:30",
     )
     add(
         "--until",
         metavar="TIME",
-        help="processes active up to this time (UTC unless it has a zone)",
+        help="show processes active up to this time (UTC unless it has a zone)",
     )
-    add("--host", action="append", metavar="NAME", help="processes on this host; * is a wildcard")
-    add("--user", action="append", metavar="NAME", help="processes of this user; * is a wildcard")
-    add("--ignore", metavar="FILE", help="hide the known-good processes that this file lists")
+    add(
+        "--host",
+        action="append",
+        metavar="NAME",
+        help="show processes on this host; * is a wildcard",
+    )
+    add(
+        "--user",
+        action="append",
+        metavar="NAME",
+        help="show processes of this user; * is a wildcard",
+    )
+    add(
+        "--ignore",
+        metavar="FILE",
+        help="hide known-good processes. Each line of the file is a program's path, or fields such "
+        "as 'parent: cron && user: root'",
+    )
 
 
 def check_output(args: argparse.Namespace) -> None:

@@ -32,7 +32,7 @@ def add_command(commands: Any) -> None:
         "review",
         help="judge processes one by one, while the ranking learns",
         description="Show the most suspicious process, take your verdict, and rank again. Each "
-        "verdict is saved at once; the same command resumes.",
+        "verdict is saved at once, and the same command resumes the review.",
     )
     add_input_options(parser)
     parser.add_argument(

@@ -67,13 +67,16 @@ def add_command(commands: Any) -> None:
     add("--once", action="store_true", help="stop at the end of the file instead of waiting")
     add("--state", metavar="FILE", help="save progress here, and go on from it at the next start")
     add("--json", action="store_true", help="print each alert as one line of JSON")
-    add = parser.add_argument_group("window").add_argument
+    add = parser.add_argument_group(
+        "window",
+        "The window holds the latest processes. Without a baseline, it shows what is rare.",
+    ).add_argument
     add(
         "--window",
         type=int,
         default=DEFAULT_WINDOW,
         metavar="N",
-        help=f"the most processes to compare (default: {DEFAULT_WINDOW})",
+        help=f"keep at most this many processes (default: {DEFAULT_WINDOW})",
     )
     add("--span", metavar="TIME", help="also drop processes older than this, such as 90m or 7d")
     add(
@@ -88,16 +91,17 @@ def add_command(commands: Any) -> None:
         "--level",
         type=float,
         metavar="X",
-        help="auto: alert from X times the score of a feature seen once, so a lower X alerts more "
-        "(default: alert on what is flagged)",
+        help="with auto, alert from X times the score of one feature seen once, so that a lower X "
+        "alerts more (default: alert on every flagged process)",
     )
     add(
         "--one-in",
         type=int,
         metavar="N",
-        help=f"flagged, and in the top 1/N of the window (default but for auto: {DEFAULT_ONE_IN})",
+        help="alert on flagged processes in the top 1/N of the window (default for methods other "
+        f"than auto: {DEFAULT_ONE_IN})",
     )
-    add("--min-score", type=float, metavar="SCORE", help="at least this score")
+    add("--min-score", type=float, metavar="SCORE", help="alert from this score on")
     add_force_option(parser)
     add_method_options(parser)
     parser.set_defaults(run=run)

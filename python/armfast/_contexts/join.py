@@ -16,7 +16,7 @@ from armfast._contexts.schema import Schema
 
 
 def join(**views: Context) -> Context:
-    """The outer join of contexts on their ids: the paper's ProcessAll.
+    """Join contexts that describe the same rows, matching the rows by their ids.
 
     Features are named ``view:feature``. A row that a view lacks has none of that view's features.
     Rows come in order of first appearance.

@@ -35,7 +35,8 @@ def detect(
 ) -> Result:
     """Rank the rows from most to least anomalous, with the reasons for each score.
 
-    The default method is ``"auto"``, which has nothing to tune. A threshold asks for the paper's:
+    A row is a process in a log, or a line of a table. The default method, ``"auto"``, has nothing
+    to tune. A threshold asks for a method that mines association rules, such as VR-ARM:
 
     >>> rows = [set(row) for row in "bce acd abcd ad abcd acd".split()]
     >>> found = detect(rows, max_supp=0.5)
@@ -46,29 +47,31 @@ def detect(
 
     Args:
         data: A `Context`, a 2-D array of booleans or 0/1, a SciPy sparse matrix, a data frame, a
-            dictionary of columns, a list of sets, or a path. A Dask array or data frame is read and
-            scored on its workers, where the result then stays (see docs/fleet.md).
+            dictionary of columns, a list of sets, or the paths of files, folders or archives. A
+            Dask array or data frame is read and scored on its workers, where the result then stays.
         baseline: Other days or hosts to compare with, in any form that ``data`` can have. The
             result is that of ``fit(baseline).score(data)``. It may also be a `Model`, or its path.
-        method: ``"auto"``, the paper's ``"vr-arm"`` or ``"vf-arm"``, or a classic method:
+        method: ``"auto"``, ``"vr-arm"``, ``"vf-arm"``, or a classic method:
             ``"avf"``, ``"fpof"``, ``"od"``, ``"oc3"`` or ``"comprex"``. If it is left out,
             ``min_supp`` or ``min_count`` implies VF-ARM, and any other option down to ``weight``
             implies VR-ARM. An option that the method does not take is an error.
-        max_supp: VR-ARM: itemsets in less than this fraction of the rows are rare. Default 0.05.
-        max_count: The same cut as a number of rows.
-        min_supp: Itemsets in at least this fraction of the rows are frequent. Default 0.6 for
-            VF-ARM, and 0.1 for FPOF and OD; OC3 takes the 5,000 commonest closed itemsets.
-        min_count: The same cut as a number of rows.
-        min_conf: The least confidence of a rule. Default 1 for VR-ARM, 0.7 for VF-ARM, 0.9 for OD.
+        max_supp: For VR-ARM, a set of features (an itemset) is rare if it is in less than this
+            share of the rows. The default is 0.05.
+        max_count: The same threshold as a number of rows.
+        min_supp: An itemset is frequent if it is in at least this share of the rows. The default
+            is 0.6 for VF-ARM, and 0.1 for FPOF and OD. OC3 chooses one that leaves 5,000 itemsets.
+        min_count: The same threshold as a number of rows.
+        min_conf: How often a rule must hold among the rows that it applies to. The default is 1
+            for VR-ARM, 0.7 for VF-ARM and 0.9 for OD.
         max_len: The most features in a mined itemset, for VR-ARM, VF-ARM, FPOF and OD.
-        aggregate: VR-ARM and VF-ARM: how a row's rules make its score: ``"sum"`` (default),
-            ``"mean"`` or ``"max"``.
-        weight: VR-ARM and VF-ARM: how a rule is weighed: the paper's ``"interest"`` (default), or
-            ``"lift"``.
-        budget: The most itemsets or rules to keep before giving up. Default 10,000,000.
-        time_limit: The most seconds for mining, and again for matching. Default 30, but auto learns
-            without a limit, and CompreX returns its best model so far after 10.
-        n_jobs: The number of threads. Default: the CPUs that the process may use.
+        aggregate: Whether VR-ARM and VF-ARM score a row by the ``"sum"`` (the default), ``"mean"``
+            or ``"max"`` of the weights of its rules.
+        weight: Whether they weigh a rule by its ``"interest"`` (the default) or its ``"lift"``.
+        budget: The most itemsets or rules to keep before giving up. The default is 10,000,000.
+        time_limit: The most seconds for mining, and again for matching rows with rules. The
+            default is 30, and ``math.inf`` turns it off. ``"auto"`` learns without a limit, and
+            CompreX returns its best model so far after 10.
+        n_jobs: The number of threads. By default there is one for each CPU that may be used.
         progress: Called with ``(stage, done, total)`` a few times a second during long work.
         reading: Any options of `load`, such as ``exclude=``.
 

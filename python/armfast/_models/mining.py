@@ -25,7 +25,9 @@ def minimal_rare(
     n_jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Sequence[Itemset]:
-    """The itemsets that are rare, occur, and have only frequent proper subsets; shortest first.
+    """Find the smallest sets of features that are rare, shortest first.
+
+    Each occurs in some row, and becomes frequent if any one of its features is left out.
 
     Rare means in fewer than ``max_supp`` of the rows (default 0.05), or fewer than ``max_count``.
     The data and the other options are those of `detect`.
@@ -63,7 +65,7 @@ def maximal_frequent(
     n_jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Sequence[Itemset]:
-    """The itemsets that are frequent, not empty, and have no frequent proper superset.
+    """Find the largest sets of features that are frequent. Adding any feature makes one rare.
 
     Frequent means in at least ``min_supp`` of the rows (default 0.6), or at least ``min_count``.
     With ``max_len``, longer itemsets do not count as supersets. The data and the other options are

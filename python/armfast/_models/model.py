@@ -101,7 +101,7 @@ class Model:
         return score(context, scorer, options)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the model, whole or not at all, in the format of ``docs/formats.md``."""
+        """Write the model to a file, whole or not at all. `load_model` opens it again."""
         vocabulary, state = self._vocabulary, self._scorer.state
         header = {
             "options": {name: _plain(value) for name, value in self.options.items()},
@@ -172,7 +172,9 @@ def vocabulary_of(model: Model) -> Vocabulary:
 
 
 def fit(data: Any, **options: Any) -> Model:
-    """Learn from a baseline period. The data and the options are those of `detect`.
+    """Learn what is usual in the data, as a `Model` that can score other data or be saved.
+
+    The data and the options are those of `detect`.
 
     >>> model = fit([{"read"}] * 8 + [{"read", "listen"}], max_supp=0.2)
     >>> model.score([{"listen", "read"}, {"read"}]).flagged.tolist()

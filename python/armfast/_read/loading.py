@@ -45,7 +45,9 @@ def load(
     header_line: int | None = None,
     encoding: str | None = None,
 ) -> Context:
-    r"""Read logs, tables or a data frame as a context.
+    r"""Read logs, tables or a data frame as a context: the rows, and the features of each.
+
+    Use it to see how your data is read, or to read it once for several calls.
 
     >>> import io
     >>> context = load(io.StringIO("id,read,write\np1,1,0\np2,1,1\n"))
@@ -57,12 +59,13 @@ def load(
             dictionary of columns, or anything else that `detect` takes. Files may be compressed,
             and folders and archives are searched. Several logs are read as one. Several tables
             are stacked or joined.
-        format: Told from the content by default. ``"auditd"``, ``"sysmon"``, ``"csv"``,
-            ``"fimi"``, ``"arff"``, ``"xlsx"``, ``"parquet"``, ``"npz"`` or ``"context"`` says how
-            the data is stored. ``"binary"``, ``"counts"``, ``"categorical"``, ``"pairs"`` or
-            ``"baskets"`` says what a table holds.
-        views: The views of a log to read, or ``"all"``. By default all are read, and every method
-            but ``auto`` uses only the first five.
+        format: By default it is recognised from the content. ``"auditd"``, ``"sysmon"``,
+            ``"csv"``, ``"fimi"``, ``"arff"``, ``"xlsx"``, ``"parquet"``, ``"npz"`` or ``"context"``
+            says how the data is stored. The others say what a table holds: ``"binary"`` for 0 and
+            1, ``"counts"`` if anything above 0 means present, ``"categorical"`` for a record in
+            each row, ``"pairs"`` for order lines, and ``"baskets"`` for lists of items.
+        views: The kinds of fact to take from a log, such as ``["events", "network"]``, or
+            ``"all"``. By default all are read, and methods other than ``auto`` use the first five.
         strict: Whether a damaged log line or file is an error, instead of being skipped with a
             warning.
         fields: For process events in a CSV or JSON format that armfast does not know, the column
@@ -73,12 +76,16 @@ def load(
         categorical: Columns whose values are features even if they look continuous or unique.
             True means all.
         measurements: Columns to cut into ranges even if they look like codes. True means all that
-            hold numbers.
+            hold numbers, and also reads an array of floats.
         combine: ``"stack"`` or ``"join"``, for several tables. By default those with the same
             columns and no id in common are stacked, and others are joined on their ids.
+            A join names its features ``file:feature``. If stacked files share ids, each id gets
+            its file's name.
         sheet: The name of the sheet to read from a workbook; by default the first with a table.
-        delimiter, header_line, encoding: The layout of a text table, where the guess is wrong.
-            ``header_line=0`` means no header.
+        delimiter: The character between the cells of a text table, or ``"tab"``. A space stands
+            for any run of spaces and tabs.
+        header_line: The line that names the columns, counted from 1, or 0 if there is none.
+        encoding: The code page of a text table that is not Unicode, such as ``"cp1251"``.
     """
     options = {name: value for name, value in locals().items() if name != "data"}
     return read(data, options)

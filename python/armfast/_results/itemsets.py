@@ -19,7 +19,7 @@ BATCH = 2048
 
 
 class Itemset(NamedTuple):
-    """``features``, in column order, and the ``count`` of the rows that have them all."""
+    """A set of ``features``, in column order, and the ``count`` of the rows that have them all."""
 
     features: tuple[Hashable, ...]
     count: int  # type: ignore[assignment]

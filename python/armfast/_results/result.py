@@ -27,14 +27,14 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """Scores for the rows of a context, with their reasons."""
+    """The scores of the rows, with their reasons. `detect` and `Model.score` return one."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
 
     @property
     def scores(self) -> NDArray[np.float64]:
-        """One for each row, in input order; higher is more anomalous."""
+        """The score of each row, in input order. A higher score is more anomalous."""
         return self._findings.scores
 
     @scores.setter
@@ -53,12 +53,12 @@ class Result:
 
     @property
     def ranking(self) -> NDArray[np.intp]:
-        """Row positions, most anomalous first; ties in input order."""
+        """The positions of the rows, most anomalous first. Tied rows stay in input order."""
         return self._findings.ranking
 
     @property
     def flagged(self) -> NDArray[np.intp]:
-        """The head of the ranking that is suspicious enough to look at."""
+        """The positions of the rows that are suspicious enough to look at, highest first."""
         return self._findings.flagged
 
     @property
@@ -160,7 +160,7 @@ class Result:
 
         Args:
             path: The file to write. It is replaced whole or not at all.
-            attacks: The known attacks, as `evaluate` takes them. They add the band diagram.
+            attacks: The known attacks, as `evaluate` takes them. The page marks them.
             title: The heading of the page.
             inputs: The files that the data came from, for the page to name. They are not read.
         """

@@ -123,7 +123,10 @@ class Window:
         return [name for name, reading in columns if reading.use is Use.FLAG]
 
     def result(self) -> Result:
-        """What `detect` gives on the rows now in the window, oldest first, but with fixed cuts."""
+        """What `detect` gives on the rows now in the window, oldest first.
+
+        The ranges of a table's measurements stay those that its first rows settled.
+        """
         if not len(self):
             raise InputError("the window is empty; push some rows first")
         return ranked(self._context(), self._options)
