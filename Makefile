@@ -10,10 +10,17 @@ INSTALL := $(BUILD) -C build-dir=build/venv -C cmake.define.ARMFAST_WERROR=$(WER
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f ! -name '*.pyc' ! -name '*.so')
 CPP := $(shell find cpp tests -name '*.cpp' -o -name '*.hpp')
 
-.PHONY: demo test test-lowest lint format sanitize test-arm fuzz dist bench quality reproduce api clean
+.PHONY: demo data docs docs-output pictures
+.PHONY: test test-lowest lint format sanitize test-arm fuzz dist bench quality reproduce clean
 
 demo: .venv/with-core
 	$(BIN)/armfast demo
+
+# SETS chooses among tutorials, tests, bench, quality and reproduce. ARMFAST_MIRROR=URL takes the
+# files from another server.
+data:
+	$(PYTHON) datasets/fetch.py $(SETS)
+NEEDS := @$(PYTHON) datasets/fetch.py --quiet
 
 test: .venv/with-test
 	$(BIN)/pytest -n 2 --dist loadfile
@@ -67,13 +74,24 @@ dist: .venv/with-core
 	tests/install.sh $(BIN)/python
 
 bench: .venv/with-bench
+	$(NEEDS) bench
 	$(BIN)/pytest bench -q --benchmark-quiet $(ARGS)
 
 quality reproduce: .venv/with-bench
+	$(NEEDS) $@
 	PYTHONPATH=tests/support $(BIN)/python bench/$@.py $(ARGS)
 
-api: .venv/with-test
-	$(BIN)/python docs/make_api.py
+# Every page is read afresh, as a change to one page can break a link in another.
+docs: .venv/with-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
+	@echo "Open build/site/index.html in a browser."
+
+docs-output: .venv/with-test
+	$(NEEDS) tutorials
+	$(BIN)/python tests/support/transcripts.py
+
+pictures: .venv/with-test
+	$(BIN)/python docs/screenshot.py
 
 clean:
 	rm -rf .venv build dist wheelhouse

@@ -51,17 +51,17 @@ def cell(run, theirs):
     """Our figure and the paper's, and whether they agree, or None if one is missing."""
     shown = theirs if theirs == "DNF" else f"{float(theirs):.2f}"
     if not run.finished:
-        return f"DNF / {shown}", None
+        return f"DNF/{shown}", None
     ours = f"{run.ndcg:.2f}"
     agrees = None if theirs == "DNF" else round(abs(float(ours) - float(theirs)), 2) <= AGREEMENT
     marks = "†" if run.options.keys() - {"aggregate"} else ""
     marks += "‡" if "best model so far" in run.note else ""
-    text = f"{ours} / {shown}"
+    text = f"{ours}/{shown}"
     return (f"**{text}**" if agrees is False else text) + marks, agrees
 
 
 def table():
-    with open(real_data.FOLDER / "published.csv") as file:
+    with open(real_data.OURS / "published.csv") as file:
         contexts = list(csv.DictReader(file))
     rows = [["Context", "Attacks", *TITLES.values()]]
     verdicts = {method: [] for method in TITLES}
@@ -90,9 +90,9 @@ def table():
         [
             *lines,
             "",
-            f"Each cell is armfast's nDCG / the paper's. Bold: they differ by over {AGREEMENT}.",
-            "† At the paper's threshold, which was picked by the labels; the rest are at defaults.",
-            "‡ The best model within the default budget. DNF: did not finish.",
+            "Each cell gives armfast's nDCG and then the paper's, in bold if they differ by over",
+            f"{AGREEMENT}. † marks the paper's threshold, which was picked by the labels, and ‡",
+            "the best model within the default budget. DNF means that a run did not finish.",
             "",
         ]
     )
@@ -120,8 +120,8 @@ def main():
         help="rewrite the table of docs/reproduction.md, and docs/images/bands.png",
     )
     args = parser.parse_args()
-    if not (real_data.FOLDER / "published.csv").exists():
-        sys.exit(f"no published.csv in {real_data.FOLDER}: set ARMFAST_DATA (see CONTRIBUTING.md)")
+    if reason := real_data.why_missing("reproduce"):
+        sys.exit(reason)
 
     text = table()
     print(text, end="")

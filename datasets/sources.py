@@ -18,7 +18,10 @@ SETS = {
         *("darpa/*", "fimi/*", "logs/auditd/*", "logs/sysmon/*"),
         *("categorical/aid362.*", "categorical/solar.*", "categorical/w7a.*"),
     ),
-    "bench": ("darpa/*", "fimi/*", "logs/sysmon/campaign_1.zip", "categorical/census.*"),
+    "bench": (
+        *("darpa/*", "fimi/*", "categorical/census.*"),
+        *("logs/auditd/privilege_escalation.log", "logs/sysmon/campaign_1.zip"),
+    ),
     "quality": ("darpa/[alw]*", "categorical/*", "logs/*"),
     "reproduce": ("darpa/[alw]*", "darpa/bsd/ProcessNetflow.*", "darpa/bsd/attacks.csv"),
     "all": ("*",),
