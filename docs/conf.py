@@ -42,6 +42,10 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
+# A browser refuses to fetch the excerpts for a site that is opened from the disk.
+html_show_search_summary = False
 html_show_copyright = html_copy_source = False
 
 

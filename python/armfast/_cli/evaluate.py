@@ -41,7 +41,8 @@ def add_command(commands: Any) -> None:
         choices=PROTOCOLS,
         default="standard",
         help="how to measure. With standard, the default, tied rows share their credit. With "
-        "paper, ties stay in file order, unflagged rows earn nothing, and absent attacks still count",
+        "paper, ties stay in file order, unflagged rows earn nothing, and attacks that the data "
+        "lacks count as not found",
     )
     add_input_options(parser)
 
