@@ -28,14 +28,44 @@ else()
   endif()
 endif()
 
-file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
-list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/")
-add_library(armfast_core STATIC ${core_sources})
-target_include_directories(armfast_core PUBLIC cpp)
+include_directories(cpp)
+set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
-target_link_libraries(armfast_core PUBLIC Threads::Threads)
-target_precompile_headers(armfast_core PRIVATE <algorithm> <chrono> <functional> <memory> <span>
-                          <stdexcept> <string> <thread> <vector>)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+# Most of the time for one file goes into the standard library's headers and templates. So the files
+# of a part are compiled as one, and its names in unnamed namespaces must differ from file to file.
+function(add_part name)
+  list(TRANSFORM ARGN PREPEND cpp/)
+  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  add_library(${name} OBJECT ${sources})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(_core PRIVATE ${name})
+endfunction()
+
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+# This file uses the names of cpp/logs unqualified, which no file after it could bear.
+list(REMOVE_ITEM binding_sources ${PROJECT_SOURCE_DIR}/cpp/bindings/logs.cpp)
+list(APPEND binding_sources cpp/bindings/logs.cpp)
+nanobind_add_module(_core NB_DOMAIN armfast NB_SUPPRESS_WARNINGS NOMINSIZE NOSTRIP PROTECT_STACK
+                    ${binding_sources})
+target_link_libraries(_core PRIVATE Threads::Threads)
+install(TARGETS _core LIBRARY DESTINATION armfast)
+
+# The bindings and nanobind itself only pass arguments on, so they get little optimisation.
+get_target_property(nanobind_library _core LINK_LIBRARIES)
+list(FILTER nanobind_library INCLUDE REGEX "^nanobind")
+set_target_properties(_core ${nanobind_library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(NOT MSVC)
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(${nanobind_library} PRIVATE $<$<CONFIG:Release>:-O1> -w)
+endif()
+
+add_part(mining *.cpp rows/*.cpp mine/*.cpp rules/*.cpp kernels/*.cpp)
+add_part(methods auto/*.cpp classic/*.cpp delimited/*.cpp)
+add_part(logs logs/*.cpp logs/*/*.cpp)
+set_source_files_properties(cpp/logs/xml.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # Only these files may use wider instructions, and kernels.cpp calls them only where the CPU has
 # them. On other architectures they compile to nothing.
@@ -52,14 +82,5 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
 endif()
 foreach(kernel avx2 avx512bw avx512)
   set_source_files_properties(cpp/kernels/${kernel}.cpp PROPERTIES COMPILE_OPTIONS "${${kernel}}"
-                              SKIP_PRECOMPILE_HEADERS ON)
+                              SKIP_UNITY_BUILD_INCLUSION ON)
 endforeach()
-
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
-file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
-pybind11_add_module(_core ${binding_sources})
-target_link_libraries(_core PRIVATE armfast_core)
-# Most of the time for a file of bindings goes into pybind11 itself, so they are compiled together.
-set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 5)
-install(TARGETS _core LIBRARY DESTINATION armfast)

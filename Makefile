@@ -71,7 +71,7 @@ clean:
 .venv/tools:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --upgrade pip setuptools
-	$(BIN)/pip install --quiet scikit-build-core pybind11 cmake ninja
+	$(BIN)/pip install --quiet scikit-build-core nanobind cmake ninja
 	touch $@
 
 .venv/with-core: .venv/tools $(SOURCES)

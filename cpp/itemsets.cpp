@@ -34,12 +34,6 @@ uint32_t hash_of(Itemset itemset) {
 
 }  // namespace
 
-void Itemsets::append(Itemset more) {
-  const size_t size = features.size();
-  features.resize(size + more.size());
-  std::ranges::copy(more, features.data() + size);
-}
-
 size_t ItemsetPool::locate(Itemset itemset, uint32_t hash) const {
   const size_t mask = buckets_.size() - 1;
   for (size_t place = hash & mask;; place = (place + 1) & mask) {

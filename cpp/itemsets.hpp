@@ -2,37 +2,17 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <utility>
 #include <vector>
+
+#include "vector.hpp"
 
 namespace armfast {
 
 using Feature = uint32_t;
 using Count = int64_t;
 using Itemset = std::span<const Feature>;
-
-template <class T>
-struct UninitializedAllocator : std::allocator<T> {
-  template <class U>
-  struct rebind {
-    using other = UninitializedAllocator<U>;
-  };
-  template <class U>
-  void construct(U* place) noexcept {
-    ::new (static_cast<void*>(place)) U;
-  }
-  template <class U, class... Arguments>
-  void construct(U* place, Arguments&&... arguments) {
-    ::new (static_cast<void*>(place)) U(std::forward<Arguments>(arguments)...);
-  }
-};
-
-// A vector whose resize(n) leaves new numbers unset, so that the threads which fill a large array
-// are the first to touch it.
-template <class T>
-using Vector = std::vector<T, UninitializedAllocator<T>>;
 
 // Itemset i is features[offsets[i]] to features[offsets[i + 1]], as in a CSR matrix.
 struct Itemsets {
@@ -46,7 +26,7 @@ struct Itemsets {
   }
 
   // Adds features to the itemset under construction, which `close` completes.
-  void append(Itemset more);
+  void append(Itemset more) { features.append(more); }
   void close() { offsets.push_back(static_cast<int64_t>(features.size())); }
 
   void add(Itemset itemset) {

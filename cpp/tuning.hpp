@@ -14,6 +14,9 @@ constexpr size_t kWorkPerTask = size_t{1} << 17;
 // The same for tasks whose steps are whole itemsets or rules, which take about 1 us each.
 constexpr size_t kItemsetsPerTask = 256;
 
+// An array of this many bytes holds at least one whole huge page of 2 MB, wherever it starts.
+constexpr size_t kFewestBytesForHugePages = size_t{4} << 20;
+
 // 64-bit indices are narrowed in blocks of this many, which stay in the L1 cache.
 constexpr size_t kIndicesPerBlock = 1024;
 

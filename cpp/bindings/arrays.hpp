@@ -1,42 +1,97 @@
 // Passing flat arrays between NumPy and the core without copying them.
 #pragma once
 
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
 
+#include <cstdint>
 #include <memory>
 #include <span>
-#include <vector>
+#include <string_view>
+#include <type_traits>
 
 namespace armfast::bindings {
 
-namespace py = pybind11;
+namespace py = nanobind;
 
-// An argument that pybind11 converts to a contiguous array of T where it is not one already.
+// The memory of a Python object, of any type and strides. It stays in place while this lives.
+class Buffer {
+ public:
+  explicit Buffer(py::handle object);
+  Buffer(const Buffer&) = delete;
+  ~Buffer() { PyBuffer_Release(&view_); }
+
+  const Py_buffer* operator->() const { return &view_; }
+
+ private:
+  Py_buffer view_;
+};
+
+// The content of a bytes object.
+std::string_view to_bytes(py::handle bytes);
+
+// The values as an aligned, contiguous NumPy array of this type. One that is so is not copied.
+py::object as_contiguous(py::handle values, const char* dtype);
+
+// An argument that is converted to a contiguous array of T where it is not one already.
 template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+class Array {
+ public:
+  Array() = default;
+  explicit Array(py::handle values) : array_(as_contiguous(values, kDtype)) {
+    const Buffer buffer(array_);
+    values_ = {static_cast<const T*>(buffer->buf), static_cast<size_t>(buffer->len) / sizeof(T)};
+  }
+
+  const T* data() const { return values_.data(); }
+  size_t size() const { return values_.size(); }
+
+ private:
+  static constexpr char kKind = std::is_floating_point_v<T> ? 'f' : std::is_signed_v<T> ? 'i' : 'u';
+  static constexpr char kDtype[] = {kKind, '0' + sizeof(T), 0};
+
+  py::object array_;
+  std::span<const T> values_;
+};
 
 template <class T>
 std::span<const T> to_span(const Array<T>& array) {
-  return {array.data(), static_cast<size_t>(array.size())};
+  return {array.data(), array.size()};
 }
 
-// An array that takes over the vector's memory.
-template <class T, class Allocator>
-py::array_t<T> to_array(std::vector<T, Allocator>&& values) {
-  using Vector = std::vector<T, Allocator>;
-  auto owned = std::make_unique<Vector>(std::move(values));
-  py::capsule owner(owned.get(), [](void* vector) { delete static_cast<Vector*>(vector); });
-  const Vector* vector = owned.release();
-  return py::array_t<T>(static_cast<py::ssize_t>(vector->size()), vector->data(), owner);
+// A NumPy array over memory that `owner` keeps alive.
+py::object wrap(const void* data, size_t size, py::dlpack::dtype dtype, bool writable,
+                py::handle owner);
+
+// An array that takes over the memory of a Vector or a std::vector.
+template <class Values>
+  requires(!std::is_reference_v<Values>)
+py::object to_array(Values&& values) {
+  auto owned = std::make_unique<Values>(std::move(values));
+  const py::capsule owner(owned.get(),
+                          [](void* own) noexcept { delete static_cast<Values*>(own); });
+  const Values* kept = owned.release();
+  return wrap(kept->data(), kept->size(), py::dtype<typename Values::value_type>(), true, owner);
 }
 
 // A read-only array over a vector that `owner` keeps alive.
-template <class T, class Allocator>
-py::array_t<T> to_view(const std::vector<T, Allocator>& values, py::handle owner) {
-  py::array_t<T> view(static_cast<py::ssize_t>(values.size()), values.data(), owner);
-  view.attr("setflags")(false);
-  return view;
+template <class Values>
+py::object to_view(const Values& values, py::handle owner) {
+  return wrap(values.data(), values.size(), py::dtype<typename Values::value_type>(), false, owner);
 }
 
 }  // namespace armfast::bindings
+
+template <class T>
+struct nanobind::detail::type_caster<armfast::bindings::Array<T>> {
+  NB_TYPE_CASTER(armfast::bindings::Array<T>, const_name("numpy.typing.ArrayLike"))
+
+  bool from_python(handle source, uint32_t, cleanup_list*) noexcept {
+    try {
+      value = Value(source);
+      return true;
+    } catch (const python_error&) {
+      return false;
+    }
+  }
+};

@@ -7,6 +7,12 @@
 namespace armfast::bindings {
 namespace {
 
+bool holds_whole_numbers(py::handle values) {
+  const py::object array = py::module_::import_("numpy").attr("asarray")(values);
+  return py::cast<int>(array.attr("ndim")) == 1 &&
+         py::cast<char>(array.attr("dtype").attr("kind")) == 'i';
+}
+
 // Calls visit(name, vector) for each array of the habits.
 template <class AnyHabits, class Visit>
 void for_each_habit_array(AnyHabits& habits, Visit visit) {
@@ -20,25 +26,24 @@ void for_each_habit_array(AnyHabits& habits, Visit visit) {
   visit("clash_counts", habits.clashes.counts);
 }
 
-AutoScorer habits_from_arrays(Count n_rows, const py::dict& arrays) {
+void habits_from_arrays(AutoScorer* self, Count n_rows, const py::dict& arrays) {
   Habits habits;
   habits.n_rows = n_rows;
   for_each_habit_array(habits, [&](const char* name, Vector<int64_t>& vector) {
-    const py::array array = arrays.contains(name) ? py::array::ensure(arrays[name]) : py::array();
-    if (!array || array.ndim() != 1 || array.dtype().kind() != 'i') {
+    if (!arrays.contains(name) || !holds_whole_numbers(arrays[name])) {
       throw InputError(std::string("the model is not valid: it has no whole numbers for ") + name);
     }
-    const Array<int64_t> numbers(array);
+    const Array<int64_t> numbers(arrays[name]);
     vector.assign(numbers.data(), numbers.data() + numbers.size());
   });
   habits.validate();
-  return AutoScorer(std::move(habits));
+  new (self) AutoScorer(std::move(habits));
 }
 
 py::dict habits_to_arrays(py::handle self) {
   py::dict arrays;
   for_each_habit_array(
-      self.cast<const AutoScorer&>().habits(),
+      py::cast<const AutoScorer&>(self).habits(),
       [&](const char* name, const auto& vector) { arrays[name] = to_view(vector, self); });
   return arrays;
 }
@@ -80,8 +85,8 @@ py::tuple terms_of_rows(const AutoScorer& self, const IndexedRows& rows, const S
 void register_auto(py::module_& module) {
   module.attr("DOUBT") = kDoubt;
   py::class_<AutoScorer>(module, "AutoScorer")
-      .def(py::init(&habits_from_arrays))
-      .def_property_readonly("n_rows", [](const AutoScorer& self) { return self.habits().n_rows; })
+      .def("__init__", habits_from_arrays)
+      .def_prop_ro("n_rows", [](const AutoScorer& self) { return self.habits().n_rows; })
       .def("arrays", habits_to_arrays)
       .def("squares",
            [](const AutoScorer& self, const IndexedRows& rows, const Settings& settings) {
@@ -98,11 +103,12 @@ void register_auto(py::module_& module) {
   });
 
   py::class_<Lineage>(module, "Lineage")
-      .def(py::init([](const Array<int64_t>& parents, const Settings& settings) {
-        // A copy, since another thread could change the array between its check and its use.
-        const std::vector<int64_t> copy(parents.data(), parents.data() + parents.size());
-        return call(settings, [&](Runner& runner) { return Lineage(copy, runner); });
-      }))
+      .def("__init__",
+           [](Lineage* self, const Array<int64_t>& parents, const Settings& settings) {
+             // A copy, since another thread could change the array between its check and its use.
+             const std::vector<int64_t> copy(parents.data(), parents.data() + parents.size());
+             call(settings, [&](Runner& runner) { new (self) Lineage(copy, runner); });
+           })
       .def("children", [](const Lineage& self, size_t row) { return self.children().at(row); })
       .def("inherit", [](const Lineage& self, const Array<double>& own) {
         Vector<double> squares(own.data(), own.data() + own.size());

@@ -21,7 +21,8 @@ template <class Work>
 auto call(const Settings& settings, Work&& work) {
   Runner runner(settings.threads, settings.limits, [&](const Progress& now) {
     const py::gil_scoped_acquire locked;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (!locked) return;  // Python is shutting down.
+    if (PyErr_CheckSignals() != 0) throw py::python_error();
     if (!settings.progress.is_none()) settings.progress(now.stage, now.done, now.total);
   });
   const py::gil_scoped_release unlocked;

@@ -1,4 +1,4 @@
-#include <pybind11/stl.h>
+#include <nanobind/stl/pair.h>
 
 #include "bindings/call.hpp"
 #include "classic/closed.hpp"
@@ -25,11 +25,13 @@ Itemsets to_itemsets(const Ragged& arrays) {
 
 void register_patterns(py::module_& module) {
   py::class_<Patterns>(module, "Patterns")
-      .def(py::init([](const Ragged& present, const Ragged& absent, const Array<int64_t>& weights,
-                       bool cover) {
-             return Patterns(to_itemsets(present), to_itemsets(absent), to_span(weights), cover);
-           }),
-           py::arg("present"), py::arg("absent"), py::arg("weights"), py::arg("cover"))
+      .def(
+          "__init__",
+          [](Patterns* self, const Ragged& present, const Ragged& absent,
+             const Array<int64_t>& weights, bool cover) {
+            new (self) Patterns(to_itemsets(present), to_itemsets(absent), to_span(weights), cover);
+          },
+          py::arg("present"), py::arg("absent"), py::arg("weights"), py::arg("cover"))
       .def("totals",
            [](const Patterns& self, const IndexedRows& t, Settings settings) {
              // A code table cannot explode, and one that was cut short must still give its scores.
@@ -90,7 +92,7 @@ void register_compression(py::module_& module) {
     return py::make_tuple(arrays, model.stopped ? py::object(py::make_tuple(model.stopped->what(),
                                                                             model.stopped->limit,
                                                                             model.stopped->value))
-                                                : py::none());
+                                                : py::object(py::none()));
   });
 }
 

@@ -1,4 +1,5 @@
-#include <pybind11/stl.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
 
 #include "bindings/arrays.hpp"
 #include "delimited/cells.hpp"
@@ -12,12 +13,12 @@ using namespace delimited;
 // Bytes that are not UTF-8 become lone surrogates, so that the caller can try another encoding.
 py::object to_text(std::string_view text) {
   PyObject* decoded =
-      PyUnicode_DecodeUTF8(text.data(), static_cast<py::ssize_t>(text.size()), "surrogateescape");
-  if (!decoded) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(decoded);
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "surrogateescape");
+  if (!decoded) throw py::python_error();
+  return py::steal<py::object>(decoded);
 }
 
-py::list first_records(std::string_view text, char delimiter, uint64_t skip_lines, bool whole,
+py::list first_records(const py::bytes& text, char delimiter, uint64_t skip_lines, bool whole,
                        size_t most) {
   struct Enough {};
   py::list records;
@@ -29,7 +30,7 @@ py::list first_records(std::string_view text, char delimiter, uint64_t skip_line
   };
   RecordSplitter splitter(delimiter, skip_lines);
   try {
-    splitter.feed(text, add);
+    splitter.feed(to_bytes(text), add);
     if (whole) splitter.finish(add);
   } catch (const Enough&) {
   } catch (const InputError&) {
@@ -43,16 +44,14 @@ py::tuple read_cells(const py::iterable& chunks, char delimiter, uint64_t skip_l
                      std::string_view roles) {
   CellReader reader(delimiter, skip_lines, roles);
   for (const py::handle chunk : chunks) {
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    // A cast to string_view would keep every chunk alive until this function returns.
-    const py::bytes bytes = py::reinterpret_borrow<py::object>(chunk);
-    const std::string_view text = bytes;
+    if (PyErr_CheckSignals() != 0) throw py::python_error();
+    const std::string_view text = to_bytes(chunk);
     py::gil_scoped_release released;
     reader.feed(text);
   }
   Cells cells = reader.finish();
-  py::list values(cells.values.size());
-  for (size_t i = 0; i < cells.values.size(); ++i) values[i] = to_text(cells.values.text(i));
+  py::list values;
+  for (size_t i = 0; i < cells.values.size(); ++i) values.append(to_text(cells.values.text(i)));
   return py::make_tuple(values, to_array(std::vector(cells.values.columns())),
                         to_array(std::move(cells.indptr)), to_array(std::move(cells.entries)),
                         to_array(std::move(cells.lines)));

@@ -1,14 +1,14 @@
 #include "errors.hpp"
 
-#include <pybind11/pybind11.h>
+#include <nanobind/nanobind.h>
 
-namespace py = pybind11;
+namespace py = nanobind;
 
 namespace armfast::bindings {
 namespace {
 
 py::object python(const char* name) {
-  return py::module_::import("armfast._basics.errors").attr(name);
+  return py::module_::import_("armfast._basics.errors").attr(name);
 }
 
 py::object translated(const InputError& error) {
@@ -24,14 +24,14 @@ py::object translated(const InputError& error) {
 }  // namespace
 
 void register_errors() {
-  py::register_local_exception_translator([](std::exception_ptr thrown) {
+  py::register_exception_translator([](const std::exception_ptr& thrown, void*) {
     try {
-      if (thrown) std::rethrow_exception(thrown);
+      std::rethrow_exception(thrown);
     } catch (const InputError& error) {
-      py::set_error(python("InputError"), translated(error));
+      PyErr_SetObject(python("InputError").ptr(), translated(error).ptr());
     } catch (const BudgetError& error) {
-      py::set_error(python("BudgetError"),
-                    python("over_limit")(error.what(), error.limit, error.value));
+      PyErr_SetObject(python("BudgetError").ptr(),
+                      python("over_limit")(error.what(), error.limit, error.value).ptr());
     }
   });
 }

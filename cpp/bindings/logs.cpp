@@ -1,4 +1,8 @@
-#include <pybind11/stl.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/unordered_set.h>
+#include <nanobind/stl/vector.h>
 
 #include <mutex>
 #include <utility>
@@ -33,51 +37,54 @@ py::list texts(const Batch& batch, std::string Details::* member) {
   py::list column;
   for (const Details& row : batch.rows) {
     const std::string& text = row.*member;
-    column.append(text.empty() ? py::object(py::none()) : py::str(text));
+    column.append(text.empty() ? py::object(py::none()) : py::cast(text));
   }
   return column;
 }
 
-py::array_t<int64_t> numbers(const Batch& batch, int64_t Details::* member) {
+py::object numbers(const Batch& batch, int64_t Details::* member) {
   std::vector<int64_t> column;
   for (const Details& row : batch.rows) column.push_back(row.*member);
   return to_array(std::move(column));
 }
 
 py::dict drain(SharedReader& self) {
-  using namespace py::literals;
   Batch batch = self.run([](LogReader& reader) { return reader.table.drain(); });
-  return py::dict("ids"_a = texts(batch, &Details::id),
-                  "parent_ids"_a = texts(batch, &Details::parent),
-                  "host"_a = texts(batch, &Details::host), "user"_a = texts(batch, &Details::user),
-                  "executable"_a = texts(batch, &Details::executable),
-                  "command_line"_a = texts(batch, &Details::command_line),
-                  "pid"_a = numbers(batch, &Details::pid),
-                  "first_seen"_a = numbers(batch, &Details::first_seen),
-                  "last_seen"_a = numbers(batch, &Details::last_seen),
-                  "parents"_a = to_array(std::move(batch.parents)),
-                  "indptr"_a = to_array(std::move(batch.indptr)),
-                  "indices"_a = to_array(std::move(batch.indices)), "features"_a = batch.features,
-                  "views"_a = batch.views);
+  py::dict columns;
+  columns["ids"] = texts(batch, &Details::id);
+  columns["parent_ids"] = texts(batch, &Details::parent);
+  columns["host"] = texts(batch, &Details::host);
+  columns["user"] = texts(batch, &Details::user);
+  columns["executable"] = texts(batch, &Details::executable);
+  columns["command_line"] = texts(batch, &Details::command_line);
+  columns["pid"] = numbers(batch, &Details::pid);
+  columns["first_seen"] = numbers(batch, &Details::first_seen);
+  columns["last_seen"] = numbers(batch, &Details::last_seen);
+  columns["parents"] = to_array(std::move(batch.parents));
+  columns["indptr"] = to_array(std::move(batch.indptr));
+  columns["indices"] = to_array(std::move(batch.indices));
+  columns["features"] = batch.features;
+  columns["views"] = batch.views;
+  return columns;
 }
 
 }  // namespace
 
 void register_logs(py::module_& module) {
   py::class_<Tally>(module, "LogTally")
-      .def_readonly("used", &Tally::used)
-      .def_readonly("without_process", &Tally::without_process)
-      .def_readonly("foreign", &Tally::foreign)
-      .def_readonly("recoded", &Tally::recoded)
-      .def_readonly("damaged", &Tally::damaged)
-      .def_readonly("first_damaged_line", &Tally::first_damaged_line)
-      .def_readonly("first_damage", &Tally::first_damage);
+      .def_ro("used", &Tally::used)
+      .def_ro("without_process", &Tally::without_process)
+      .def_ro("foreign", &Tally::foreign)
+      .def_ro("recoded", &Tally::recoded)
+      .def_ro("damaged", &Tally::damaged)
+      .def_ro("first_damaged_line", &Tally::first_damaged_line)
+      .def_ro("first_damage", &Tally::first_damage);
 
   py::class_<SharedReader>(module, "LogReader")
       .def(py::init<bool, unsigned>(), py::arg("sysmon"), py::arg("views"))
       .def("feed",
            [](SharedReader& self, const py::bytes& chunk) {
-             self.run([text = Text(chunk)](LogReader& reader) { reader.feed(text); });
+             self.run([text = to_bytes(chunk)](LogReader& reader) { reader.feed(text); });
            })
       .def("end_file",
            [](SharedReader& self) { self.run([](LogReader& reader) { reader.end_file(); }); })
@@ -112,11 +119,12 @@ void register_logs(py::module_& module) {
            })
       .def("save",
            [](SharedReader& self) {
-             return py::bytes(self.run([](LogReader& reader) { return reader.save(); }));
+             const std::string state = self.run([](LogReader& reader) { return reader.save(); });
+             return py::bytes(state.data(), state.size());
            })
       .def_static("load", [](const py::bytes& state) {
         auto self = std::make_unique<SharedReader>(false, 0);
-        self->run([text = Text(state)](LogReader& reader) { reader.load(text); });
+        self->run([text = to_bytes(state)](LogReader& reader) { reader.load(text); });
         return self;
       });
 }

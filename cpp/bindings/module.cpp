@@ -1,19 +1,23 @@
-#include <pybind11/pybind11.h>
+#include <nanobind/nanobind.h>
 
 namespace armfast::bindings {
+void register_arrays();
 void register_errors();
-void register_settings(pybind11::module_& module);
-void register_rows(pybind11::module_& module);
-void register_mining(pybind11::module_& module);
-void register_rules(pybind11::module_& module);
-void register_classic(pybind11::module_& module);
-void register_auto(pybind11::module_& module);
-void register_logs(pybind11::module_& module);
-void register_delimited(pybind11::module_& module);
+void register_settings(nanobind::module_& module);
+void register_rows(nanobind::module_& module);
+void register_mining(nanobind::module_& module);
+void register_rules(nanobind::module_& module);
+void register_classic(nanobind::module_& module);
+void register_auto(nanobind::module_& module);
+void register_logs(nanobind::module_& module);
+void register_delimited(nanobind::module_& module);
 }  // namespace armfast::bindings
 
-PYBIND11_MODULE(_core, module) {
+NB_MODULE(_core, module) {
   using namespace armfast::bindings;
+  // Objects that a program still holds when it exits are not our leaks.
+  nanobind::set_leak_warnings(false);
+  register_arrays();
   register_errors();
   register_settings(module);
   register_rows(module);

@@ -1,4 +1,4 @@
-#include <pybind11/stl.h>
+#include <nanobind/stl/optional.h>
 
 #include <optional>
 
@@ -10,37 +10,40 @@ namespace armfast::bindings {
 namespace {
 
 py::tuple to_python(Merged&& merged) {
-  return py::make_tuple(std::make_unique<IndexedRows>(std::move(merged.distinct)),
-                        to_array(std::move(merged.row_of)));
+  return py::make_tuple(
+      py::cast(new IndexedRows(std::move(merged.distinct)), py::rv_policy::take_ownership),
+      to_array(std::move(merged.row_of)));
 }
 
 [[noreturn]] void refuse(const BadCell& cell, const std::string& content) {
   throw InputError("holds " + content + ", but cells must be 0 or 1", cell.place);
 }
 
-py::tuple from_dense(const py::array& array, std::string one, std::string negative_zero,
+py::tuple from_dense(py::handle array, const py::bytes& one, const py::bytes& negative_zero,
                      const Settings& settings) {
-  if (array.ndim() != 2) throw InputError("the matrix must have two dimensions");
-  const DenseMatrix matrix{static_cast<const uint8_t*>(array.data()),
-                           static_cast<size_t>(array.shape(0)),
-                           static_cast<size_t>(array.shape(1)),
-                           array.strides(0),
-                           array.strides(1),
-                           static_cast<size_t>(array.itemsize()),
-                           std::move(one),
-                           std::move(negative_zero)};
+  const Buffer cells(array);
+  if (cells->ndim != 2) throw InputError("the matrix must have two dimensions");
+  const DenseMatrix matrix{static_cast<const uint8_t*>(cells->buf),
+                           static_cast<size_t>(cells->shape[0]),
+                           static_cast<size_t>(cells->shape[1]),
+                           cells->strides[0],
+                           cells->strides[1],
+                           static_cast<size_t>(cells->itemsize),
+                           std::string(to_bytes(one)),
+                           std::string(to_bytes(negative_zero))};
   try {
     return to_python(call(settings, [&](Runner& runner) { return merge_dense(matrix, runner); }));
   } catch (const BadCell& cell) {
-    refuse(cell, py::str(array.attr("item")(cell.place.row, cell.place.column)));
+    refuse(cell, py::str(array.attr("item")(cell.place.row, cell.place.column)).c_str());
   }
 }
 
 template <class Index>
-py::tuple from_indices(const Array<Index>& indptr, const Array<Index>& indices, size_t n_columns,
+py::tuple from_indices(py::handle indptr, py::handle indices, size_t n_columns,
                        std::span<const Count> weights, bool allow_repeats,
                        const Settings& settings) {
-  const SparseMatrix<Index> matrix{to_span(indptr), to_span(indices), n_columns, weights,
+  const Array<Index> starts(indptr), columns(indices);
+  const SparseMatrix<Index> matrix{to_span(starts), to_span(columns), n_columns, weights,
                                    allow_repeats};
   try {
     return to_python(call(settings, [&](Runner& runner) { return merge_sparse(matrix, runner); }));
@@ -49,33 +52,31 @@ py::tuple from_indices(const Array<Index>& indptr, const Array<Index>& indices, 
   }
 }
 
-py::tuple from_sparse(const py::array& indptr, const py::array& indices, size_t n_columns,
+py::tuple from_sparse(py::handle indptr, py::handle indices, size_t n_columns,
                       const Settings& settings, const std::optional<Array<Count>>& weights,
                       bool allow_repeats) {
   const std::span<const Count> each = weights ? to_span(*weights) : std::span<const Count>{};
-  if (indices.itemsize() == 4 && indptr.itemsize() == 4) {
+  if (Buffer(indices)->itemsize == 4 && Buffer(indptr)->itemsize == 4) {
     return from_indices<int32_t>(indptr, indices, n_columns, each, allow_repeats, settings);
   }
   return from_indices<int64_t>(indptr, indices, n_columns, each, allow_repeats, settings);
 }
 
-const DistinctRows& table_of(py::handle self) { return self.cast<const IndexedRows&>().distinct; }
+const DistinctRows& rows_of(py::handle self) { return py::cast<const IndexedRows&>(self).distinct; }
 
 }  // namespace
 
 void register_rows(py::module_& module) {
-  py::class_<IndexedRows>(module, "DistinctRows")
+  py::class_<IndexedRows>(module, "DistinctRows", py::is_weak_referenceable())
       .def("__len__", [](const IndexedRows& self) { return self.distinct.size(); })
-      .def_property_readonly("n_features",
-                             [](py::handle self) { return table_of(self).n_features; })
-      .def_property_readonly(
-          "indptr", [](py::handle self) { return to_view(table_of(self).rows.offsets, self); })
-      .def_property_readonly(
-          "indices", [](py::handle self) { return to_view(table_of(self).rows.features, self); })
-      .def_property_readonly("weights",
-                             [](py::handle self) { return to_view(table_of(self).weights, self); })
+      .def_prop_ro("n_features", [](py::handle self) { return rows_of(self).n_features; })
+      .def_prop_ro("indptr",
+                   [](py::handle self) { return to_view(rows_of(self).rows.offsets, self); })
+      .def_prop_ro("indices",
+                   [](py::handle self) { return to_view(rows_of(self).rows.features, self); })
+      .def_prop_ro("weights", [](py::handle self) { return to_view(rows_of(self).weights, self); })
       .def("feature_counts",
-           [](py::handle self) { return to_array(feature_counts(table_of(self))); })
+           [](py::handle self) { return to_array(feature_counts(rows_of(self))); })
       .def("project", [](const IndexedRows& self, const Array<int64_t>& renamed, size_t n_features,
                          const Settings& settings) {
         return to_python(call(settings, [&](Runner& runner) {
@@ -85,7 +86,7 @@ void register_rows(py::module_& module) {
 
   using Numbers = Array<uint32_t>;
   py::class_<RowPool>(module, "RowPool")
-      .def(py::init())
+      .def(py::init<>())
       .def("size", &RowPool::size)
       .def("add",
            [](RowPool& self, const IndexedRows& rows, const std::optional<Numbers>& codes) {

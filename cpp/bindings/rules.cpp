@@ -1,4 +1,5 @@
-#include <pybind11/stl.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string_view.h>
 
 #include "bindings/call.hpp"
 #include "errors.hpp"
@@ -22,33 +23,33 @@ void for_each_rule_array(AnyRules& rules, Visit visit) {
   visit("consequent_counts", rules.consequent_counts);
 }
 
-Rules rules_from_arrays(const py::dict& arrays) {
+void rules_from_arrays(Rules* self, const py::dict& arrays) {
   Rules rules;
   for_each_rule_array(rules, [&]<class T>(const char* name, Vector<T>& vector) {
-    const auto array = arrays[name].template cast<Array<T>>();
+    const Array<T> array(arrays[name]);
     vector.assign(array.data(), array.data() + array.size());
   });
   rules.validate();
-  return rules;
+  new (self) Rules(std::move(rules));
 }
 
 py::dict rules_to_arrays(py::handle self) {
   py::dict arrays;
-  for_each_rule_array(self.cast<const Rules&>(), [&](const char* name, const auto& vector) {
+  for_each_rule_array(py::cast<const Rules&>(self), [&](const char* name, const auto& vector) {
     arrays[name] = to_view(vector, self);
   });
   return arrays;
 }
 
-Matcher make_matcher(const Rules& rules, const Array<double>& weights, bool violated,
-                     const std::string& aggregate) {
+void make_matcher(Matcher* self, const Rules& rules, const Array<double>& weights, bool violated,
+                  std::string_view aggregate) {
   if (aggregate != "sum" && aggregate != "mean" && aggregate != "max") {
     throw InputError("the aggregate must be sum, mean or max");
   }
-  return {rules, to_span(weights), violated ? Match::kViolated : Match::kSatisfied,
-          aggregate == "sum"    ? Aggregate::kSum
-          : aggregate == "mean" ? Aggregate::kMean
-                                : Aggregate::kMax};
+  new (self) Matcher{rules, to_span(weights), violated ? Match::kViolated : Match::kSatisfied,
+                     aggregate == "sum"    ? Aggregate::kSum
+                     : aggregate == "mean" ? Aggregate::kMean
+                                           : Aggregate::kMax};
 }
 
 void define_rule_maker(py::module_& module, const char* name, decltype(&rare_rules) make) {
@@ -65,13 +66,13 @@ void define_rule_maker(py::module_& module, const char* name, decltype(&rare_rul
 
 void register_rules(py::module_& module) {
   py::class_<Rules>(module, "Rules")
-      .def(py::init(&rules_from_arrays))
+      .def("__init__", rules_from_arrays)
       .def("arrays", rules_to_arrays);
   define_rule_maker(module, "rare_rules", rare_rules);
   define_rule_maker(module, "frequent_rules", frequent_rules);
 
   py::class_<Matcher>(module, "Matcher")
-      .def(py::init(&make_matcher), py::keep_alive<1, 2>(), py::arg("rules"), py::arg("weights"),
+      .def("__init__", make_matcher, py::keep_alive<1, 2>(), py::arg("rules"), py::arg("weights"),
            py::arg("violated"), py::arg("aggregate"))
       .def("score",
            [](const Matcher& self, const IndexedRows& distinct, const Settings& settings) {

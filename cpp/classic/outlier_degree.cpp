@@ -5,13 +5,6 @@
 #include "mine/levels.hpp"
 
 namespace armfast {
-namespace {
-
-Verdict judge(Count count, Count, Count min_count) {
-  return count >= min_count ? Verdict::kKeep : Verdict::kDrop;
-}
-
-}  // namespace
 
 Rules minimal_confident_rules(const Tidsets& tidsets, Count min_count, size_t max_len,
                               Confidence min_conf, Runner& runner) {
@@ -29,7 +22,7 @@ Rules minimal_confident_rules(const Tidsets& tidsets, Count min_count, size_t ma
   std::vector<Word> implied(level.size());
   while (level.size() > 0 && level.length < max_len) {
     const Vector<Count> subset_counts = level.counts;
-    walk.advance("mining frequent itemsets", judge);
+    walk.advance("mining frequent itemsets", keep_frequent);
     const std::vector<Word> subset_implied =
         std::exchange(implied, std::vector<Word>(level.size()));
     for (size_t i = 0; i < level.size(); ++i) {

@@ -29,7 +29,8 @@ CountedItemsets BitsetSearch::run(std::span<const Path> paths, const Census& cen
   root.known.clear();
   root.tail.resize(n_ranks);
   for (size_t i = 0; i < n_ranks; ++i) root.tail[i] = static_cast<uint32_t>(n_ranks - 1 - i);
-  root.counts.assign(census.counts.rbegin(), census.counts.rend());
+  root.counts = census.counts;
+  std::ranges::reverse(root.counts);
   search(0);
   pacer_.settle();
   return std::exchange(found_, {});
@@ -145,7 +146,7 @@ void BitsetSearch::extend(const Node& node, size_t position, Node& child) {
 
 void BitsetSearch::report(Count count) {
   found_.add(head_, count);
-  masks_.insert(masks_.end(), mask_words_, 0);
+  masks_.resize(masks_.size() + mask_words_, 0);
   Word* mask = &masks_[masks_.size() - mask_words_];
   for (uint32_t rank : head_) mask[rank / kWordBits] |= bit_of(rank);
   pacer_.keep(head_.size() + 2 * mask_words_);

@@ -3,13 +3,6 @@
 #include "mine/levels.hpp"
 
 namespace armfast {
-namespace {
-
-Verdict judge(Count count, Count, Count min_count) {
-  return count >= min_count ? Verdict::kKeep : Verdict::kDrop;
-}
-
-}  // namespace
 
 CountedItemsets frequent_itemsets(const Tidsets& tidsets, Count min_count, size_t max_len,
                                   bool only_maximal, Runner& runner) {
@@ -30,7 +23,7 @@ CountedItemsets frequent_itemsets(const Tidsets& tidsets, Count min_count, size_
     std::vector<bool> extended(level.size());
     last = walk.level().length >= max_len;
     if (!last) {
-      walk.advance("mining frequent itemsets", judge);
+      walk.advance("mining frequent itemsets", keep_frequent);
       for (uint32_t subset : walk.level().subsets) extended[subset] = only_maximal;
     }
     for (size_t i = 0; i < level.size(); ++i) {

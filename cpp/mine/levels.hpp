@@ -27,6 +27,11 @@ enum class Verdict {
   kKeep,    // Part of the next level.
 };
 
+// The judge of a walk through all frequent itemsets.
+inline Verdict keep_frequent(Count count, Count, Count min_count) {
+  return count >= min_count ? Verdict::kKeep : Verdict::kDrop;
+}
+
 class LevelWalk {
  public:
   // Decides on a candidate from its count, the least count among its subsets, and the threshold.

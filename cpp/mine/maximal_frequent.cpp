@@ -14,7 +14,7 @@
 namespace armfast {
 namespace {
 
-constexpr const char* kStage = "mining maximal frequent itemsets";
+constexpr const char* kMiningMaximal = "mining maximal frequent itemsets";
 
 // Drops the candidates that are inside another. Taken as the rows of a context, the candidates that
 // hold an itemset are its tidset, so a maximal one has a count of 1.
@@ -24,7 +24,7 @@ CountedItemsets keep_maximal(CountedItemsets candidates, size_t n_features, Runn
   const Tidsets tidsets(distinct, runner);
   const Ranges ranges = runner.split(distinct.size(), tuning::kItemsetsPerTask);
   std::vector<CountedItemsets> parts(ranges.count);
-  runner.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
+  runner.for_each(kMiningMaximal, ranges.count, [&](size_t task, unsigned) {
     Pacer pacer(runner);
     PrefixTidsets holders(tidsets);
     CountedItemsets kept;
@@ -91,7 +91,7 @@ class Miner {
     const PrefixTree tree(paths, ranker_.ranks(), n_ranks, runner_);
     std::vector<CountedItemsets> parts(n_ranks);
     PerWorker<Miner> helpers(runner_);
-    runner_.for_each(kStage, n_ranks, [&](size_t task, unsigned worker) {
+    runner_.for_each(kMiningMaximal, n_ranks, [&](size_t task, unsigned worker) {
       const auto rank = static_cast<uint32_t>(n_ranks - 1 - task);
       Miner& miner = worker == 0 ? *this : helpers.get(worker, min_count_, runner_);
       parts[task] = miner.mine(tree.projection(rank), n_ranks, {&rank, 1}, room);

@@ -9,9 +9,9 @@
 namespace armfast {
 namespace {
 
-constexpr const char* kStage = "mining minimal rare itemsets";
+constexpr const char* kMiningRare = "mining minimal rare itemsets";
 
-Verdict judge(Count count, Count least_subset_count, Count min_count) {
+Verdict judge_generator(Count count, Count least_subset_count, Count min_count) {
   if (count < min_count) return Verdict::kReport;
   return count < least_subset_count ? Verdict::kKeep : Verdict::kDrop;
 }
@@ -24,14 +24,14 @@ CountedItemsets minimal_rare(const Tidsets& tidsets, const Twins& twins, Count m
   std::vector<Feature> generators;
   for (const Feature& feature : twins.representatives()) {
     const Count count = tidsets.of(feature).count;
-    const Verdict verdict = judge(count, tidsets.all().count, min_count);
+    const Verdict verdict = judge_generator(count, tidsets.all().count, min_count);
     if (verdict == Verdict::kReport) by_length[0].add({&feature, 1}, count);
     if (verdict == Verdict::kKeep) generators.push_back(feature);
   }
 
   LevelWalk walk(tidsets, std::move(generators), min_count, runner);
   while (walk.level().size() > 0 && walk.level().length < max_len) {
-    by_length.push_back(walk.advance(kStage, judge));
+    by_length.push_back(walk.advance(kMiningRare, judge_generator));
   }
   return concatenate(by_length, runner);
 }
@@ -43,7 +43,7 @@ CountedItemsets minimal_rare(const Tidsets& tidsets, Count min_count, size_t max
   if (!twins.any()) return found;
 
   CountedItemsets variants;
-  runner.for_each(kStage, 1, [&](size_t, unsigned) {
+  runner.for_each(kMiningRare, 1, [&](size_t, unsigned) {
     Pacer pacer(runner);
     Vector<Feature> scratch;
     for (size_t i = 0; i < found.size(); ++i) {

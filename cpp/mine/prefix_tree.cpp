@@ -8,7 +8,7 @@
 namespace armfast {
 namespace {
 
-constexpr const char* kStage = "sorting rows";
+constexpr const char* kSorting = "sorting rows";
 
 }  // namespace
 
@@ -62,7 +62,7 @@ PrefixTree::PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_
     return std::span(rows.data() + blocks.begin(block), rows.data() + blocks.end(block));
   };
   std::vector<size_t> next(blocks.count * n_ranks);
-  runner.for_each(kStage, blocks.count, [&](size_t block, unsigned) {
+  runner.for_each(kSorting, blocks.count, [&](size_t block, unsigned) {
     count_nodes(rows_of(block), &next[block * n_ranks]);
   });
   size_t size = 0;
@@ -70,7 +70,7 @@ PrefixTree::PrefixTree(std::span<const Path> paths, const uint32_t* ranks, size_
     for (size_t i = rank; i < next.size(); i += n_ranks) size += std::exchange(next[i], size);
   }
   nodes_.resize(size);
-  runner.for_each(kStage, blocks.count, [&](size_t block, unsigned) {
+  runner.for_each(kSorting, blocks.count, [&](size_t block, unsigned) {
     make_nodes(rows_of(block), &next[block * n_ranks]);
   });
 }
@@ -85,7 +85,7 @@ Vector<PrefixTree::Row> PrefixTree::sorted_rows(std::span<const Path> paths, con
   ranks_.resize(total);
 
   const Ranges ranges{paths.size(), runner.split(total, tuning::kWorkPerTask).count};
-  runner.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
+  runner.for_each(kSorting, ranges.count, [&](size_t task, unsigned) {
     Vector<uint32_t> rarer;
     for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
       Word common = 0, key = 0;

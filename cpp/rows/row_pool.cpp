@@ -68,7 +68,7 @@ RowPool::Selection RowPool::select(std::span<const uint32_t> numbers, size_t wid
   std::ranges::copy_if(distinct.rows.features, std::back_inserter(codes),
                        [width](Feature code) { return code >= width; });
   std::ranges::sort(codes);
-  codes.erase(std::unique(codes.begin(), codes.end()), codes.end());
+  codes.resize(static_cast<size_t>(std::unique(codes.begin(), codes.end()) - codes.begin()));
   codes.shrink_to_fit();
   for (size_t i = 0; !codes.empty() && i < distinct.rows.features.size(); ++i) {
     Feature& code = distinct.rows.features[i];

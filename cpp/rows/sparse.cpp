@@ -91,7 +91,7 @@ void tidy(const SparseMatrix<Index>& matrix, size_t row, std::span<const Index> 
   std::ranges::sort(features);
   const auto repeat = std::ranges::adjacent_find(features);
   if (repeat != features.end() && !matrix.allow_repeats) throw BadCell(row, *repeat);
-  features.erase(std::unique(repeat, features.end()), features.end());
+  features.resize(static_cast<size_t>(std::unique(repeat, features.end()) - features.begin()));
 }
 
 }  // namespace

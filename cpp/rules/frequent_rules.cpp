@@ -10,9 +10,9 @@ namespace {
 
 // Moves features from the antecedent to the consequent, one at a time and from left to right.
 // Each move can only lower the confidence, so a rule that falls short ends its branch.
-class RuleMaker {
+class FrequentRuleMaker {
  public:
-  RuleMaker(const Tidsets& tidsets, Confidence min_conf, Runner& runner)
+  FrequentRuleMaker(const Tidsets& tidsets, Confidence min_conf, Runner& runner)
       : tidsets_(tidsets), min_conf_(min_conf), runner_(runner), pacer_(runner) {}
 
   void add(Itemset maximal, Count count) {
@@ -98,9 +98,9 @@ Rules frequent_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Co
 
   const Ranges ranges = runner.split(maximal.size(), 1);
   std::vector<Rules> parts(ranges.count);
-  PerWorker<RuleMaker> makers(runner);
+  PerWorker<FrequentRuleMaker> makers(runner);
   runner.for_each("making frequent rules", ranges.count, [&](size_t task, unsigned worker) {
-    RuleMaker& maker = makers.get(worker, tidsets, min_conf, runner);
+    FrequentRuleMaker& maker = makers.get(worker, tidsets, min_conf, runner);
     for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
       maker.add(maximal.sets[i], maximal.counts[i]);
     }

@@ -117,7 +117,7 @@ class RuleMaker {
     if (uncovered == 0 || closure_.size() == rare.size()) return;
 
     pacer_.step(closure_.size() * tidsets_.work(tidset));
-    std::erase_if(closure_, [&](Feature feature) {
+    erase_if(closure_, [&](Feature feature) {
       return !holds(rare, feature) && !tidsets_.contains(tidsets_.of(feature), tidset);
     });
   }
