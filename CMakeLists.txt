@@ -17,7 +17,8 @@ if(MSVC)
   add_compile_options(/W3 /utf-8 /fp:precise)
 else()
   # Fused multiply-adds round differently, and results must not depend on the CPU.
-  add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off)
+  add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -pthread)
+  add_link_options(-pthread)
   if(ARMFAST_WERROR)
     add_compile_options(-Werror)
   endif()
@@ -29,9 +30,9 @@ else()
 endif()
 
 include_directories(cpp)
-set(THREADS_PREFER_PTHREAD_FLAG ON)
-find_package(Threads REQUIRED)
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+# Trying out a flag keeps every core waiting, and this one is for faster thread-local variables.
+set(NB_HAS_MTLS_GNU2 OFF)
 find_package(nanobind CONFIG REQUIRED)
 
 # Most of the time for one file goes into the standard library's headers and templates. So the files
@@ -50,7 +51,6 @@ list(REMOVE_ITEM binding_sources ${PROJECT_SOURCE_DIR}/cpp/bindings/logs.cpp)
 list(APPEND binding_sources cpp/bindings/logs.cpp)
 nanobind_add_module(_core NB_DOMAIN armfast NB_SUPPRESS_WARNINGS NOMINSIZE NOSTRIP PROTECT_STACK
                     ${binding_sources})
-target_link_libraries(_core PRIVATE Threads::Threads)
 install(TARGETS _core LIBRARY DESTINATION armfast)
 
 # The bindings and nanobind itself only pass arguments on, so they get little optimisation.
@@ -58,8 +58,8 @@ get_target_property(nanobind_library _core LINK_LIBRARIES)
 list(FILTER nanobind_library INCLUDE REGEX "^nanobind")
 set_target_properties(_core ${nanobind_library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(NOT MSVC)
-  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
-  target_compile_options(${nanobind_library} PRIVATE $<$<CONFIG:Release>:-O1> -w)
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-Og>)
+  target_compile_options(${nanobind_library} PRIVATE $<$<CONFIG:Release>:-Og> -w)
 endif()
 
 add_part(mining *.cpp rows/*.cpp mine/*.cpp rules/*.cpp kernels/*.cpp)

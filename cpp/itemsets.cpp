@@ -34,17 +34,22 @@ uint32_t hash_of(Itemset itemset) {
 
 }  // namespace
 
+HashedItemsets hashed(Itemsets sets) {
+  Vector<uint32_t> hashes(sets.size());
+  for (size_t i = 0; i < sets.size(); ++i) hashes[i] = hash_of(sets[i]);
+  return {std::move(sets), std::move(hashes)};
+}
+
+void require_numberable(size_t itemsets) {
+  if (itemsets > size_t{1} << 30) throw InputError("there are more than 2^30 distinct rows");
+}
+
 size_t ItemsetPool::locate(Itemset itemset, uint32_t hash) const {
   const size_t mask = buckets_.size() - 1;
   for (size_t place = hash & mask;; place = (place + 1) & mask) {
     const Bucket& bucket = buckets_[place];
     if (bucket.number == kAbsent) return place;
-    if (bucket.hash != hash) continue;
-    const Itemset stored = sets_[bucket.number];
-    if (std::equal(stored.data(), stored.data() + stored.size(), itemset.data(),
-                   itemset.data() + itemset.size())) {
-      return place;
-    }
+    if (bucket.hash == hash && same(sets_[bucket.number], itemset)) return place;
   }
 }
 
@@ -52,26 +57,33 @@ uint32_t ItemsetPool::find(Itemset itemset) const {
   return buckets_[locate(itemset, hash_of(itemset))].number;
 }
 
-uint32_t ItemsetPool::add(Itemset itemset) {
+uint32_t ItemsetPool::add(Itemset itemset) { return finish_adding(itemset, hash_of(itemset)); }
+
+uint32_t ItemsetPool::start_adding(Itemset itemset) const {
   const uint32_t hash = hash_of(itemset);
+  prefetch(&buckets_[hash & (buckets_.size() - 1)]);
+  return hash;
+}
+
+uint32_t ItemsetPool::finish_adding(Itemset itemset, uint32_t hash) {
   Bucket& bucket = buckets_[locate(itemset, hash)];
   if (bucket.number != kAbsent) return bucket.number;
   const auto number = static_cast<uint32_t>(size());
   bucket = {hash, number};
   sets_.add(itemset);
+  hashes_.push_back(hash);
   if (2 * size() > buckets_.size()) grow();
   return number;
 }
 
 void ItemsetPool::grow() {
-  if (size() > size_t{1} << 30) throw InputError("there are more than 2^30 distinct rows");
-  std::vector<Bucket> larger(2 * buckets_.size());
+  require_numberable(size());
+  Vector<Bucket> larger(2 * buckets_.size(), {0, kAbsent});
   const size_t mask = larger.size() - 1;
-  for (const Bucket& bucket : buckets_) {
-    if (bucket.number == kAbsent) continue;
-    size_t place = bucket.hash & mask;
+  for (uint32_t number = 0; number < size(); ++number) {
+    size_t place = hashes_[number] & mask;
     while (larger[place].number != kAbsent) place = (place + 1) & mask;
-    larger[place] = bucket;
+    larger[place] = {hashes_[number], number};
   }
   buckets_ = std::move(larger);
 }

@@ -14,6 +14,27 @@ using Feature = uint32_t;
 using Count = int64_t;
 using Itemset = std::span<const Feature>;
 
+// In place of the count of an itemset that is only known to occur, and to be rare.
+constexpr Count kUncounted = -1;
+
+inline bool holds(Itemset itemset, Feature feature) {
+  bool found = false;
+  for (Feature own : itemset) found |= own == feature;
+  return found;
+}
+
+// Whether they have the same features in the same order.
+inline bool same(Itemset a, Itemset b) {
+  return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
+}
+
+// The number of features that both start with.
+inline size_t shared_prefix(Itemset a, Itemset b) {
+  size_t shared = 0;
+  while (shared < a.size() && shared < b.size() && a[shared] == b[shared]) ++shared;
+  return shared;
+}
+
 // Itemset i is features[offsets[i]] to features[offsets[i + 1]], as in a CSR matrix.
 struct Itemsets {
   Vector<int64_t> offsets = {0};
@@ -48,6 +69,16 @@ struct CountedItemsets {
   }
 };
 
+// Itemsets with their hashes, which differ from one process to the next.
+struct HashedItemsets {
+  Itemsets sets;
+  Vector<uint32_t> hashes;
+};
+HashedItemsets hashed(Itemsets sets);
+
+// Throws InputError if there are more distinct itemsets than a pool can number.
+void require_numberable(size_t itemsets);
+
 // Stores each distinct itemset once, and numbers them in order of arrival.
 class ItemsetPool {
  public:
@@ -58,21 +89,26 @@ class ItemsetPool {
   // The same, but a new itemset is stored and gets the next number.
   uint32_t add(Itemset itemset);
 
+  // The same in two steps, between which the caller can work while the pool's memory arrives.
+  uint32_t start_adding(Itemset itemset) const;
+  uint32_t finish_adding(Itemset itemset, uint32_t hash);
+
   size_t size() const { return sets_.size(); }
   const Itemsets& sets() const { return sets_; }
-  Itemsets release() && { return std::move(sets_); }
+  HashedItemsets release() && { return {std::move(sets_), std::move(hashes_)}; }
 
  private:
   struct Bucket {
-    uint32_t hash = 0;
-    uint32_t number = kAbsent;
+    uint32_t hash;
+    uint32_t number;
   };
 
   size_t locate(Itemset itemset, uint32_t hash) const;
   void grow();
 
   Itemsets sets_;
-  std::vector<Bucket> buckets_ = std::vector<Bucket>(16);
+  Vector<uint32_t> hashes_;
+  Vector<Bucket> buckets_ = Vector<Bucket>(16, Bucket{0, kAbsent});
 };
 
 }  // namespace armfast

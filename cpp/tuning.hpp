@@ -17,6 +17,15 @@ constexpr size_t kItemsetsPerTask = 256;
 // An array of this many bytes holds at least one whole huge page of 2 MB, wherever it starts.
 constexpr size_t kFewestBytesForHugePages = size_t{4} << 20;
 
+// Loads from memory are started this many steps early, which is about as many as a core can hold.
+constexpr size_t kPrefetchDistance = 8;
+
+// So many rows of a tidset are fetched together. They stay in the L1 cache until they are read.
+constexpr size_t kRowsPerFetch = 64;
+
+// The same for steps of some tens of nanoseconds, such as looking up an itemset.
+constexpr size_t kItemsetsPerShare = size_t{1} << 13;
+
 // 64-bit indices are narrowed in blocks of this many, which stay in the L1 cache.
 constexpr size_t kIndicesPerBlock = 1024;
 
@@ -46,6 +55,36 @@ constexpr size_t kSpareBitsetBytes = size_t{32} << 20;
 // Intersecting this many rows of a tidset leaves few features that could be in its closure.
 constexpr size_t kRowsToGuessClosure = 4;
 
+// So do a few tries, of a few words each, on a dense tidset. Features that go together need many
+// rows to part.
+constexpr size_t kTriesToGuessClosure = 8, kWordsPerTry = 4;
+
+// One pass closes as many siblings as are sure to keep their closures within this many features.
+constexpr size_t kMostSharedFeatures = size_t{1} << 24;
+
+// The most slots (64 MB) that are kept so that the matcher need not find them again.
+constexpr size_t kMostHolders = size_t{1} << 24;
+
+// So many features get a bit of a signature to themselves. Most consequents are made of the
+// commonest few, and the other bits must still tell rare features apart.
+constexpr size_t kOwnSignatureBits = 24;
+
+// A worker forgets the itemsets that it has cached when they have this many features (4 MB).
+constexpr size_t kMostKnownFeatures = size_t{1} << 20;
+
+// Counting looks whether a candidate can still be frequent after this many words. Shorter stretches
+// stop sooner, but each costs a call and a sum across the vector.
+constexpr size_t kWordsPerStretch = 256;
+
+// With fewer words, finding a candidate costs more than counting it, and projections save nothing.
+constexpr size_t kFewestWordsToProject = 128;
+
+// Sorting one feature of a row into a prefix tree takes about as long as counting this many words.
+constexpr double kWordsPerTreeEntry = 32;
+
+// Enough rows to show whether projections merge, and the most memory that those may then take.
+constexpr size_t kSampledRows = 4096, kProjectionBytes = size_t{256} << 20;
+
 // More tasks share the making of rare rules more evenly, but repeat more of their bodies.
 constexpr size_t kMostRuleTasks = 128;
 
@@ -57,9 +96,10 @@ constexpr double kWordsPerPair = 64;
 // takes a counter for every feature.
 constexpr size_t kMostTreeBlocks = 16;
 
-// Rules that match many rows are credited this many at a time, over this many words of rows, whose
-// totals (12 kB) stay in the L1 cache. Totals of fewer words stay in the L2 cache without that.
-constexpr size_t kRulesPerBatch = 32, kWordsPerBlock = 8, kFewestWordsForBatch = 512;
+// Rules of common features are matched over this many words of rows at a time, whose totals (128 kB)
+// stay in the L2 cache. The tables of one sweep over them (16 kB) stay in the L1 cache. For a table
+// of fewer words than the least, filling those would cost more than they save.
+constexpr size_t kWordsPerBlock = 128, kTablesPerSweep = 4, kFewestWordsForBlocks = 128;
 
 // Workers that match rules each keep a total for every row; all of them stay within this.
 constexpr size_t kMatchBytes = size_t{256} << 20;

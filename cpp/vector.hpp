@@ -21,6 +21,13 @@ namespace armfast {
 // As realloc, for `count` elements of `size` bytes, but it throws std::bad_alloc.
 void* reallocate(void* memory, size_t count, size_t size);
 
+// Starts to load the cache line at an address that will soon be read.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
+
 // A std::vector for plain data, with three differences that matter for large arrays:
 // - resize(n) leaves new elements unset, so the threads that fill an array are first to touch it.
 // - It grows by realloc, which moves the pages of a large array and does not copy them.

@@ -6,6 +6,7 @@
 #include "mine/twins.hpp"
 #include "rows/extensions.hpp"
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -28,7 +29,7 @@ size_t commonest(const Vector<Count>& counts, size_t most) {
 std::vector<Feature> find_groups(const Tidsets& tidsets, Habits& habits) {
   const Twins twins(tidsets);
   std::vector<Feature> leaders = twins.representatives();
-  std::ranges::stable_sort(leaders, std::greater(), [&](Feature f) { return tidsets.of(f).count; });
+  sort_by(leaders, [&](Feature f) { return -tidsets.of(f).count; });
   habits.group_of.assign(tidsets.distinct().n_features, -1);
   Vector<Feature> twin;
   for (const Feature& leader : leaders) {
@@ -55,8 +56,7 @@ void keep_most_trusted(std::vector<Partner>& rules) {
   const auto cut = rules.begin() + kRulesPerConsequent;
   std::ranges::nth_element(rules, cut, std::greater(), &Partner::trust);
   std::erase_if(rules, [least = cut->trust](const Partner& rule) { return rule.trust <= least; });
-  std::ranges::sort(rules, {}, &Partner::group);
-  rules.shrink_to_fit();
+  sort_by(rules, [](const Partner& rule) { return rule.group; });
 }
 
 void append(Pairs& pairs, size_t commoner, const std::vector<Partner>& partners) {

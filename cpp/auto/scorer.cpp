@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -162,7 +163,7 @@ void AutoScorer::Judge::read(Itemset row) {
       twins_.push_back(group);
     }
   }
-  std::ranges::sort(twins_);
+  sort(twins_);
   for (size_t start = 0, end = 0; start < twins_.size(); start = end) {
     const uint32_t group = twins_[start];
     while (end < twins_.size() && twins_[end] == group) ++end;

@@ -1,5 +1,3 @@
-#include <nanobind/stl/string_view.h>
-
 #include "bindings/call.hpp"
 #include "kernels/kernels.hpp"
 

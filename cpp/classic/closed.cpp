@@ -6,6 +6,7 @@
 
 #include "mine/twins.hpp"
 #include "rows/extensions.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -29,8 +30,8 @@ class ClosedSearch {
       if (tidsets.of(feature).count >= min_count) ranked_.push_back(feature);
     }
     // Only the last in rank of a group of twins can extend, and that is their representative.
-    std::ranges::sort(ranked_, std::greater{},
-                      [&](Feature f) { return std::pair(tidsets.of(f).count, f); });
+    sort_by(ranked_, [&](Feature f) { return tidsets.of(f).count; });
+    std::ranges::reverse(ranked_);
     const Twins twins(tidsets);
     for (Feature feature : twins.representatives()) extends_[feature] = true;
   }
@@ -80,7 +81,7 @@ class ClosedSearch {
     pacer_.keep(closure_.size());
     if (closure_.size() < 2) return;
     for (Feature& rank : closure_) rank = ranked_[rank];
-    std::ranges::sort(closure_);
+    sort(closure_);
     found_.add(closure_, tidset.count);
   }
 

@@ -10,6 +10,7 @@
 #include "classic/feature_group.hpp"
 #include "errors.hpp"
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -161,7 +162,7 @@ class Search {
     for (uint32_t i = 0; i < coded.size(); ++i) {
       if (!coded[i]) patterns.push_back({i / 2, i / 2 + 1, std::vector<uint32_t>(i % 2, i / 2), 0});
     }
-    std::ranges::stable_sort(patterns, std::greater{}, [](auto& p) { return p.end - p.begin; });
+    sort_by(patterns, [](const auto& p) { return -static_cast<int64_t>(p.end - p.begin); });
     std::vector<Feature> present, absent;
     for (const auto& pattern : patterns) {
       present.clear();

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -133,13 +134,13 @@ std::vector<FeatureGroup> GroupMerger::elementary_groups() {
     const FeatureGroup none;
     group.cost = JointTable(group, none, *this).cost();
   }
-  std::ranges::stable_sort(groups, {}, &FeatureGroup::concentration);
+  sort_by(groups, [](const FeatureGroup& group) { return group.concentration; });
   return groups;
 }
 
 void GroupMerger::index(FeatureGroup& group) const {
   for (const auto& tuple : group.tuples) group.concentration += x_log_x(tuple.count);
-  std::ranges::stable_sort(group.members, {}, &FeatureGroup::Member::tuple);
+  sort_by(group.members, [](const FeatureGroup::Member& member) { return member.tuple; });
   if (group.members.size() * tuning::kRowsPerMember < distinct_.size()) return;
   group.tuple_of.resize(distinct_.size());
   for (const auto& [row, tuple] : group.members) group.tuple_of[row] = tuple;

@@ -7,6 +7,7 @@
 
 #include "classic/row_block.hpp"
 #include "rows/tidsets.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -60,7 +61,7 @@ class Krimp {
   CodeTable run() && {
     std::vector<uint32_t> order(candidates_.size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater{}, [&](auto i) { return candidates_.counts[i]; });
+    sort_by(order, [&](uint32_t i) { return -candidates_.counts[i]; });
     for (uint32_t candidate : order) {
       if (!toggle(candidate, kLeastSaving)) continue;
       while (!shrunk_.empty()) {
@@ -198,7 +199,7 @@ class Krimp {
         changed_.push_back(single(feature));
       }
     }
-    std::ranges::sort(changed_);
+    sort(changed_);
     changed_.erase(std::ranges::unique(changed_).begin(), changed_.end());
     Size size = size_;
     for (uint32_t code : changed_) {

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "mine/levels.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 
@@ -37,7 +38,7 @@ Rules minimal_confident_rules(const Tidsets& tidsets, Count min_count, size_t ma
         implied[i] |= bit_of(j);
         walk.features_of(i, features);
         body = features;
-        std::ranges::sort(body);
+        sort(body);
         rules.antecedents.append(Itemset(features).first(j));
         rules.add(Itemset(features).subspan(j + 1), static_cast<uint32_t>(rules.bodies.size()),
                   level.counts[i], antecedent_count, tidsets.of(features[j]).count);
@@ -54,8 +55,9 @@ Rules minimal_confident_rules(const Tidsets& tidsets, Count min_count, size_t ma
 AssociativeClosure::AssociativeClosure(const Rules& rules)
     : numbers_(rules.size()), width_(width_of(rules.bodies.features)) {
   std::iota(numbers_.begin(), numbers_.end(), 0);
-  std::ranges::stable_sort(numbers_, std::greater{}, [&](uint32_t i) {
-    return static_cast<double>(rules.counts[i]) / static_cast<double>(rules.antecedent_counts[i]);
+  // The most confident come first. Positive doubles order as their bits do.
+  sort_by(numbers_, [&](uint32_t i) {
+    return -std::bit_cast<int64_t>(static_cast<double>(rules.counts[i]) / static_cast<double>(rules.antecedent_counts[i]));
   });
   for (uint32_t i : numbers_) {
     const Itemset antecedent = rules.antecedents[i];

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <string>
+#include <vector>
 
 #include "errors.hpp"
 
@@ -46,7 +47,7 @@ std::atomic<const Kernels*>& in_use() {
 
 }  // namespace
 
-const std::vector<const Kernels*>& supported_kernels() {
+std::span<const Kernels* const> supported_kernels() {
   static const std::vector<const Kernels*> supported = [] {
     std::vector<const Kernels*> found = {&kPortable};
 #if defined(ARMFAST_X86_64)
@@ -64,10 +65,10 @@ const std::vector<const Kernels*>& supported_kernels() {
 
 const Kernels& kernels() { return *in_use().load(std::memory_order_relaxed); }
 
-void use_kernels(std::string_view name) {
+void use_kernels(const char* name) {
   std::string names;
   for (const Kernels* candidate : supported_kernels()) {
-    if (name == candidate->name) {
+    if (std::string_view(name) == candidate->name) {
       in_use() = candidate;
       return;
     }

@@ -3,8 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <string_view>
-#include <vector>
+#include <span>
 
 namespace armfast {
 
@@ -15,6 +14,11 @@ struct BitsetShape {
   size_t words;
   // Null when every bit stands for one row. Readable for kShiftPadding bytes beyond `words`.
   const uint8_t* shifts;
+
+  // The shape of at most `most` words, from word `start` on.
+  BitsetShape part(size_t start, size_t most) const {
+    return {words - start < most ? words - start : most, shifts ? shifts + start : nullptr};
+  }
 };
 constexpr size_t kShiftPadding = 8;
 
@@ -37,10 +41,10 @@ struct Kernels {
 const Kernels& kernels();
 
 // The kernels that this CPU can run, slowest first.
-const std::vector<const Kernels*>& supported_kernels();
+std::span<const Kernels* const> supported_kernels();
 
 // Switches every later call to the named kernels, or throws InputError.
-void use_kernels(std::string_view name);
+void use_kernels(const char* name);
 
 extern const Kernels kPortable;
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))

@@ -67,15 +67,26 @@ struct VectorKernels {
     }
   }
 
+  static constexpr size_t kPositionsAtOnce = 4;
+
   static size_t find_nonzero(const uint8_t* bytes, size_t size, uint32_t* positions) {
     uint32_t* out = positions;
-    const auto emit = [&](Word mask, size_t start) {
-      for (; mask; mask &= mask - 1) *out++ = static_cast<uint32_t>(start + Lanes::lowest(mask));
-    };
     size_t i = 0;
-    for (; i + 64 <= size; i += 64) emit(Lanes::nonzero(bytes + i), i);
+    for (; i + 64 <= size; i += 64) {
+      // How many there are cannot be predicted, so they are stored a few at a time, whether or not
+      // there are that many. The room for these 64 bytes covers those that are too many.
+      Word mask = Lanes::nonzero(bytes + i);
+      uint32_t* next = out;
+      out += Lanes::popcount_word(mask);
+      while (mask) {
+        for (size_t k = 0; k < kPositionsAtOnce; ++k, mask &= mask - 1) {
+          *next++ = static_cast<uint32_t>(i + Lanes::lowest(mask));
+        }
+      }
+    }
     if (i > 0 && i < size) {
-      emit(Lanes::nonzero(bytes + size - 64) >> (64 - (size - i)), i);
+      Word mask = Lanes::nonzero(bytes + size - 64) >> (64 - (size - i));
+      for (; mask; mask &= mask - 1) *out++ = static_cast<uint32_t>(i + Lanes::lowest(mask));
     } else {
       for (; i < size; ++i) {
         *out = static_cast<uint32_t>(i);

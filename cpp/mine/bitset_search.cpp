@@ -18,14 +18,16 @@ constexpr size_t kDeepest = 2000;
 CountedItemsets BitsetSearch::run(std::span<const Path> paths, const Census& census,
                                   const uint32_t* ranks, size_t room) {
   const size_t n_ranks = census.frequent.size();
-  build_columns(paths, ranks, n_ranks);
+  projection_.assign(paths, ranks, n_ranks);
+  columns_ = projection_.bitsets();
+  counts_.resize(n_ranks);
   room_ = room;
   mask_words_ = words_for(n_ranks);
   masks_.clear();
   head_.clear();
 
   Node& root = node_at(0);
-  slots_.fill(root.tidset.data());
+  projection_.slots().fill(root.tidset.data());
   root.known.clear();
   root.tail.resize(n_ranks);
   for (size_t i = 0; i < n_ranks; ++i) root.tail[i] = static_cast<uint32_t>(n_ranks - 1 - i);
@@ -36,31 +38,12 @@ CountedItemsets BitsetSearch::run(std::span<const Path> paths, const Census& cen
   return std::exchange(found_, {});
 }
 
-void BitsetSearch::build_columns(std::span<const Path> paths, const uint32_t* ranks,
-                                 size_t n_ranks) {
-  counts_.resize(paths.size());
-  std::ranges::transform(paths, counts_.begin(), &Path::weight);
-  slots_.assign(counts_);
-  shape_ = slots_.shape();
-  // Features without a rank go to a spare last column, which saves a branch.
-  const size_t words = shape_.words;
-  columns_.assign((n_ranks + 1) * words, 0);
-  for (size_t slot = 0; slot < slots_.size(); ++slot) {
-    if (slots_.row(slot) == Slots::kUnused) continue;
-    Word* word = &columns_[slot / kWordBits];
-    for (Feature feature : paths[slots_.row(slot)].itemset()) {
-      word[std::min<size_t>(ranks[feature], n_ranks) * words] |= bit_of(slot);
-    }
-  }
-  counts_.resize(n_ranks);
-}
-
 BitsetSearch::Node& BitsetSearch::node_at(size_t depth) {
   if (depth == nodes_.size()) {
     if (depth > kDeepest) throw BudgetError("the search for frequent itemsets", "depth", kDeepest);
     nodes_.emplace_back();
   }
-  nodes_[depth].tidset.resize(shape_.words);
+  nodes_[depth].tidset.resize(columns_.shape.words);
   return nodes_[depth];
 }
 
@@ -116,12 +99,12 @@ void BitsetSearch::extend(const Node& node, size_t position, Node& child) {
   child.tail.clear();
   child.counts.clear();
   const std::span<const uint32_t> rest = std::span(node.tail).subspan(position + 1);
-  pacer_.step(rest.size() * shape_.words + node.known.size());
+  pacer_.step(rest.size() * columns_.shape.words + node.known.size());
   if (!rest.empty()) {
     const Count count = kernels_.intersect(
-        node.tidset.data(), &columns_[head_.back() * shape_.words], child.tidset.data(), shape_);
-    kernels_.count_each(child.tidset.data(), columns_.data(), rest.data(), rest.size(),
-                        counts_.data(), shape_);
+        node.tidset.data(), columns_[head_.back()], child.tidset.data(), columns_.shape);
+    kernels_.count_each(child.tidset.data(), columns_.first, rest.data(), rest.size(),
+                        counts_.data(), columns_.shape);
     for (size_t i = 0; i < rest.size(); ++i) {
       const Count both = counts_[i];
       if (both < min_count_) continue;

@@ -3,8 +3,7 @@
 
 #include <deque>
 
-#include "mine/prefix_tree.hpp"
-#include "rows/slots.hpp"
+#include "mine/path_columns.hpp"
 
 namespace armfast {
 
@@ -31,7 +30,6 @@ class BitsetSearch {
     Vector<uint32_t> known;  // The results so far that hold the head.
   };
 
-  void build_columns(std::span<const Path> paths, const uint32_t* ranks, size_t n_ranks);
   Node& node_at(size_t depth);
   void search(size_t depth);
   bool focus(const Node& node, uint32_t rank, Node& child) const;
@@ -43,9 +41,8 @@ class BitsetSearch {
   const Kernels& kernels_ = kernels();
   size_t room_ = 0;
 
-  Slots slots_;
-  BitsetShape shape_{};
-  Vector<Word> columns_;
+  PathColumns projection_;
+  Bitsets columns_{};
   std::deque<Node> nodes_;
   Vector<uint32_t> head_;
   Vector<Count> counts_;

@@ -5,6 +5,7 @@
 #include "concatenate.hpp"
 #include "rows/extensions.hpp"
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 
@@ -18,7 +19,9 @@ class LevelWalk::Extender {
         last_(last),
         judge_(judge),
         prefixes_(walk.tidsets_),
-        counter_(walk.tidsets_) {}
+        counter_(walk.tidsets_) {
+ if (walk.projections_) projected_.emplace(*walk.projections_);
+}
 
   // Judges each candidate that extends the itemset, and returns how many were kept.
   uint32_t extend(uint32_t itemset, Level& kept, CountedItemsets& reported, Pacer& pacer) {
@@ -31,11 +34,14 @@ class LevelWalk::Extender {
     if (extensions_.empty()) return 0;
 
     walk_.features_of(itemset, features_);
-    const auto counts = counter_.count(prefixes_.of(features_), extensions_, pacer);
+    const std::span<const Count> counts = count_candidates(itemset, pacer);
     features_.push_back(0);
     const size_t before = kept.size();
-    for (size_t i = 0; i < counts.size(); ++i) {
-      if (counts[i] == 0) continue;
+    // In sparse data it cannot be predicted which candidates occur, so there is no branch on it.
+    occurring_.resize(counts.size());
+    std::iota(occurring_.begin(), occurring_.end(), 0);
+    erase_if(occurring_, [&](uint32_t i) { return counts[i] == 0; });
+    for (size_t i : occurring_) {
       const uint32_t* subsets = &subsets_[i * length];
       Count least = level_.counts[itemset];
       for (size_t k = 0; k < length; ++k) least = std::min(least, level_.counts[subsets[k]]);
@@ -56,6 +62,16 @@ class LevelWalk::Extender {
   }
 
  private:
+  std::span<const Count> count_candidates(uint32_t itemset, Pacer& pacer) {
+    const size_t length = level_.length;
+    if (!projected_) {
+      const Count floor = walk_.rare_counts_ == RareCounts::kExact ? 0 : walk_.min_count_;
+      return counter_.count(prefixes_.of(features_), extensions_, pacer, floor);
+    }
+    for (uint32_t& sibling : siblings_) sibling = last_[sibling];
+    return projected_->count({&level_.ranks[itemset * length], length}, siblings_, pacer);
+  }
+
   // Appends the level's length of values, and one more.
   void push(Vector<uint32_t>& to, const uint32_t* values, uint32_t more) const {
     to.resize(to.size() + level_.length + 1);
@@ -72,7 +88,7 @@ class LevelWalk::Extender {
       for (Feature feature : counter_.tally(tidset, pacer)) {
         if (walk_.rank_of_[feature] > rank) subsets_.push_back(walk_.rank_of_[feature]);
       }
-      std::ranges::sort(subsets_);
+      sort(subsets_);
     } else {
       subsets_.resize(later);
       std::iota(subsets_.begin(), subsets_.end(), rank + 1);
@@ -110,6 +126,7 @@ class LevelWalk::Extender {
       n = left;
     }
 
+    siblings_.resize(n);
     extensions_.resize(n);
     for (size_t i = 0; i < n; ++i) {
       const uint32_t sibling = siblings_[i];
@@ -127,19 +144,20 @@ class LevelWalk::Extender {
   PrefixTidsets prefixes_;
   ExtensionCounter counter_;
   Vector<Feature> features_;
-  Vector<uint32_t> siblings_;
+  std::optional<Projections::Counter> projected_;
+  Vector<uint32_t> siblings_, occurring_;
   Vector<Feature> extensions_;  // For each candidate, the feature that it adds,
   Vector<uint32_t> subsets_;    // and its subsets that have that feature.
 };
 
 LevelWalk::LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count,
-                     Runner& runner)
+Runner& runner, RareCounts rare_counts)
     : tidsets_(tidsets),
       features_(std::move(features)),
       rank_of_(tidsets.distinct().n_features),
       min_count_(min_count),
-      runner_(runner) {
-  std::ranges::sort(features_, {}, [&](Feature f) { return std::pair(tidsets.of(f).count, f); });
+      runner_(runner), rare_counts_(rare_counts) {
+  sort_by(features_, [&](Feature f) { return tidsets.of(f).count; });
   level_.length = 1;
   for (uint32_t rank = 0; rank < features_.size(); ++rank) {
     rank_of_[features_[rank]] = rank;
@@ -156,7 +174,32 @@ void LevelWalk::features_of(size_t itemset, Vector<Feature>& features) const {
   for (size_t k = 0; k < level_.length; ++k) features[k] = features_[ranks[k]];
 }
 
-CountedItemsets LevelWalk::advance(const char* stage, Judge judge) {
+// At most this, for the next level: each itemset is counted with its later siblings.
+double LevelWalk::words_to_count() const {
+  const auto words = static_cast<Count>(tidsets_.slots().words());
+  double total = 0;
+  for (size_t parent = 0; parent + 1 < level_.children.size(); ++parent) {
+    for (size_t i = level_.children[parent], end = level_.children[parent + 1]; i < end; ++i) {
+      total += static_cast<double>(end - i - 1) * static_cast<double>(std::min(words, level_.counts[i]));
+    }
+  }
+  return total;
+}
+
+// Nobody knows how far the walk will go. Projecting once it has cost as much as that does wastes at
+// most half of the time either way.
+void LevelWalk::project_if_due() {
+  if (projections_ || level_.length == 1) return;
+  if (tidsets_.slots().words() < tuning::kFewestWordsToProject) return;
+  words_counted_ += words_to_count();
+  const DistinctRows& distinct = tidsets_.distinct();
+  if (words_counted_ < Projections::least_cost(distinct)) return;
+  if (!projection_cost_) projection_cost_ = Projections::cost(distinct, features_, runner_);
+  if (words_counted_ >= *projection_cost_) projections_.emplace(distinct, features_, runner_);
+}
+
+std::vector<CountedItemsets> LevelWalk::advance(const char* stage, Judge judge) {
+  project_if_due();
   Vector<uint32_t> last(level_.size());
   for (size_t i = 0; i < last.size(); ++i) last[i] = level_.ranks[(i + 1) * level_.length - 1];
 
@@ -190,7 +233,7 @@ CountedItemsets LevelWalk::advance(const char* stage, Judge judge) {
   next.counts = concatenate(kept, &Level::counts, runner_);
   next.subsets = concatenate(kept, &Level::subsets, runner_);
   level_ = std::move(next);
-  return concatenate(reported, runner_);
+  return reported;
 }
 
 }  // namespace armfast

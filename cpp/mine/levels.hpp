@@ -1,6 +1,9 @@
 // The level-wise (Apriori) walk: from itemsets of one length to those one longer.
 #pragma once
 
+#include <optional>
+
+#include "mine/projections.hpp"
 #include "rows/tidsets.hpp"
 
 namespace armfast {
@@ -32,32 +35,44 @@ inline Verdict keep_frequent(Count count, Count, Count min_count) {
   return count >= min_count ? Verdict::kKeep : Verdict::kDrop;
 }
 
+enum class RareCounts {
+  kExact,
+  kWhereCheap,  // Counting may stop once an itemset is sure to be rare, and give kUncounted.
+};
+
 class LevelWalk {
  public:
   // Decides on a candidate from its count, the least count among its subsets, and the threshold.
   // It is asked only about candidates that occur and whose subsets were all kept.
   using Judge = Verdict (*)(Count count, Count least_subset_count, Count min_count);
 
-  // Starts with one itemset for each of the features.
-  LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count, Runner& runner);
+  // Starts with one itemset for each of the features, which ascend.
+  LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count, Runner& runner, RareCounts rare_counts = RareCounts::kWhereCheap);
 
   const Level& level() const { return level_; }
 
   // The features of an itemset of the current level, rarest first.
   void features_of(size_t itemset, Vector<Feature>& features) const;
 
-  // Moves to the next level, and returns the candidates that were reported.
-  CountedItemsets advance(const char* stage, Judge judge);
+  // Moves to the next level, and returns the candidates that were reported, in several parts.
+  std::vector<CountedItemsets> advance(const char* stage, Judge judge);
 
  private:
   class Extender;
+
+  double words_to_count() const;
+  void project_if_due();
 
   const Tidsets& tidsets_;
   std::vector<Feature> features_;  // By rank. Rarest first keeps the tidsets of prefixes small.
   std::vector<uint32_t> rank_of_;  // By feature; 0 for one that is not in the walk.
   Count min_count_;
   Runner& runner_;
+  RareCounts rare_counts_;
   Level level_;
+  double words_counted_ = 0;
+  std::optional<double> projection_cost_;
+  std::optional<Projections> projections_;
 };
 
 }  // namespace armfast

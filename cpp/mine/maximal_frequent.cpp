@@ -109,10 +109,7 @@ class Miner {
 
 CountedItemsets maximal_frequent(const DistinctRows& distinct, Count min_count, size_t max_len,
                                  Runner& runner) {
-  Vector<Path> paths(distinct.size());
-  for (size_t i = 0; i < distinct.size(); ++i) {
-    paths[i] = {distinct.rows[i].data(), distinct.rows[i].size(), distinct.weights[i]};
-  }
+  const Vector<Path> paths = paths_of(distinct);
   try {
     CountedItemsets found = Miner(min_count, runner).mine(paths, distinct.n_features, {}, max_len);
     if (found.sets.features.empty()) return {};

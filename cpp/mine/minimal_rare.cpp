@@ -4,7 +4,6 @@
 #include "mine/minimal_rare.hpp"
 
 #include "concatenate.hpp"
-#include "mine/levels.hpp"
 
 namespace armfast {
 namespace {
@@ -19,27 +18,29 @@ Verdict judge_generator(Count count, Count least_subset_count, Count min_count) 
 }  // namespace
 
 CountedItemsets minimal_rare(const Tidsets& tidsets, const Twins& twins, Count min_count,
-                             size_t max_len, Runner& runner) {
-  std::vector<CountedItemsets> by_length(1);
+                             size_t max_len, RareCounts counts, Runner& runner) {
+  std::vector<CountedItemsets> parts(1);
   std::vector<Feature> generators;
   for (const Feature& feature : twins.representatives()) {
     const Count count = tidsets.of(feature).count;
     const Verdict verdict = judge_generator(count, tidsets.all().count, min_count);
-    if (verdict == Verdict::kReport) by_length[0].add({&feature, 1}, count);
+    if (verdict == Verdict::kReport) parts[0].add({&feature, 1}, count);
     if (verdict == Verdict::kKeep) generators.push_back(feature);
   }
 
-  LevelWalk walk(tidsets, std::move(generators), min_count, runner);
+  LevelWalk walk(tidsets, std::move(generators), min_count, runner, counts);
   while (walk.level().size() > 0 && walk.level().length < max_len) {
-    by_length.push_back(walk.advance(kMiningRare, judge_generator));
+    for (CountedItemsets& part : walk.advance(kMiningRare, judge_generator)) {
+ parts.push_back(std::move(part));
+}
   }
-  return concatenate(by_length, runner);
+  return concatenate(parts, runner);
 }
 
 CountedItemsets minimal_rare(const Tidsets& tidsets, Count min_count, size_t max_len,
                              Runner& runner) {
   const Twins twins(tidsets);
-  CountedItemsets found = minimal_rare(tidsets, twins, min_count, max_len, runner);
+  CountedItemsets found = minimal_rare(tidsets, twins, min_count, max_len, RareCounts::kExact, runner);
   if (!twins.any()) return found;
 
   CountedItemsets variants;

@@ -4,6 +4,7 @@
 
 #include "rows/slots.hpp"
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -11,6 +12,15 @@ namespace {
 constexpr const char* kSorting = "sorting rows";
 
 }  // namespace
+
+Vector<Path> paths_of(const DistinctRows& distinct, size_t step) {
+  Vector<Path> paths((distinct.size() + step - 1) / step);
+  for (size_t i = 0; i < paths.size(); ++i) {
+    const Itemset row = distinct.rows[i * step];
+    paths[i] = {row.data(), row.size(), distinct.weights[i * step]};
+  }
+  return paths;
+}
 
 Census Ranker::take_census(std::span<const Path> paths, size_t n_features, Count min_count) {
   if (tally_.size() < n_features) {
@@ -37,7 +47,7 @@ Census Ranker::take_census(std::span<const Path> paths, size_t n_features, Count
     if (tally[feature] < min_count) continue;
     (tally[feature] == census.total ? census.perfect : census.frequent).push_back(feature);
   }
-  std::ranges::sort(census.perfect);
+  sort(census.perfect);
   std::ranges::sort(census.frequent, {}, [&](Feature f) { return std::pair(-tally[f], f); });
   census.counts.reserve(census.frequent.size());
   for (Feature feature : census.frequent) {
@@ -97,7 +107,7 @@ Vector<PrefixTree::Row> PrefixTree::sorted_rows(std::span<const Path> paths, con
         rarer[n_rarer] = rank;
         n_rarer += rank >= kWordBits && rank != Ranker::kNone;
       }
-      std::sort(rarer.data(), rarer.data() + n_rarer);
+      sort({rarer.data(), n_rarer});
       uint32_t* const begin = ranks_.data() + rows[i].start;
       uint32_t* out = begin;
       for_each_bit(common, 0, [&](uint32_t rank) {
@@ -116,7 +126,7 @@ void PrefixTree::count_nodes(std::span<Row> rows, size_t* of_rank) const {
   Itemset before;
   for (Row& row : rows) {
     const Itemset own(ranks_.data() + row.start, row.size);
-    row.shared = static_cast<uint32_t>(std::ranges::mismatch(own, before).in1 - own.begin());
+    row.shared = static_cast<uint32_t>(shared_prefix(own, before));
     for (uint32_t rank : own.subspan(row.shared)) ++of_rank[rank];
     before = own;
   }

@@ -3,7 +3,7 @@
 
 #include "itemsets.hpp"
 #include "kernels/kernels.hpp"
-#include "runner.hpp"
+#include "rows/distinct.hpp"
 
 namespace armfast {
 
@@ -15,6 +15,9 @@ struct Path {
 
   Itemset itemset() const { return {features, size}; }
 };
+
+// Every `step`th of the rows.
+Vector<Path> paths_of(const DistinctRows& distinct, size_t step = 1);
 
 // What a list of paths holds at a threshold.
 struct Census {

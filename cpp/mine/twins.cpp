@@ -5,7 +5,7 @@
 
 namespace armfast {
 
-Twins::Twins(const Tidsets& tidsets) : next_(tidsets.distinct().n_features) {
+Twins::Twins(const Tidsets& tidsets) : next_(tidsets.distinct().n_features), sizes_(next_.size(), 1) {
   // Equal columns have equal size, so they are either both listed or both not.
   std::unordered_map<std::string_view, Feature> last_with_list, last_with_bits;
   for (Feature feature = 0; feature < next_.size(); ++feature) {
@@ -23,6 +23,7 @@ Twins::Twins(const Tidsets& tidsets) : next_(tidsets.distinct().n_features) {
     } else {
       next_[feature] = std::exchange(next_[entry->second], feature);
       entry->second = feature;
+      ++sizes_[next_[feature]];
       any_ = true;
     }
   }

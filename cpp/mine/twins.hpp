@@ -16,10 +16,18 @@ class Twins {
   // Whether some feature has a twin.
   bool any() const { return any_; }
 
+  // How many variants an itemset has, or a number that is beyond any budget.
+  size_t count_variants(Itemset itemset) const {
+    uint64_t variants = 1;
+    for (Feature feature : itemset) variants = std::min(variants * sizes_[feature], uint64_t{1} << 32);
+    return static_cast<size_t>(variants);
+  }
+
   // Calls visit(variant) for each way to replace representatives by their twins, starting with
   // the itemset itself. `variant` is scratch space.
   template <class Visit>
   void for_each_variant(Itemset itemset, Vector<Feature>& variant, Visit&& visit) const {
+    if (count_variants(itemset) == 1) return visit(itemset);
     variant.assign(itemset.begin(), itemset.end());
     for (size_t wheel = 0; wheel < itemset.size();) {
       visit(Itemset(variant));
@@ -34,6 +42,7 @@ class Twins {
  private:
   std::vector<Feature> representatives_;
   std::vector<Feature> next_;  // Each group is a ring.
+  std::vector<uint32_t> sizes_;  // Of each representative's group.
   bool any_ = false;
 };
 

@@ -69,11 +69,11 @@ class LineScanner {
 void read_rows(const DenseMatrix& matrix, size_t begin, size_t end, RowMerger& merger,
                Runner& runner) {
   Pacer pacer(runner);
-  LineScanner scanner(matrix, true);
-  for (size_t row = begin; row < end; ++row) {
-    merger.add(scanner.ones(row, 0, matrix.n_columns));
+  LineScanner scanners[] = {{matrix, true}, {matrix, true}};
+  merger.add_each(end - begin, [&](size_t i) {
     pacer.step(matrix.n_columns / sizeof(Word));
-  }
+    return scanners[i % 2].ones(begin + i, 0, matrix.n_columns);
+  });
 }
 
 // Reads each column of a block of rows in memory order, then sorts the ones into rows.

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <exception>
-#include <optional>
 #include <string>
 
 #include "errors.hpp"
 #include "tuning.hpp"
+#include "unite.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 
@@ -19,17 +20,20 @@ Vector<Count> feature_counts(const DistinctRows& distinct) {
   return counts;
 }
 
-void RowMerger::absorb(RowMerger&& other, size_t rows, Runner& runner) {
-  Pacer pacer(runner);
-  Vector<uint32_t> renumbered(other.pool_.size());
-  for (size_t i = 0; i < renumbered.size(); ++i) {
-    const Itemset row = other.pool_.sets()[i];
-    renumbered[i] = pool_.add(row);
-    if (renumbered[i] == weights_.size()) weights_.push_back(0);
-    weights_[renumbered[i]] += other.weights_[i];
-    pacer.step(row.size());
+DistinctRows RowMerger::join(std::vector<RowMerger> mergers, size_t n_features, Runner& runner) {
+  if (mergers.size() == 1) return std::move(mergers[0]).release(n_features);
+  std::vector<HashedItemsets> parts(mergers.size());
+  for (size_t part = 0; part < parts.size(); ++part) parts[part] = std::move(mergers[part].pool_).release();
+  United united = unite(std::move(parts), runner);
+  Vector<Count> weights = std::move(mergers[0].weights_);
+  weights.resize(united.sets.size(), 0);
+  for (size_t part = 1; part < mergers.size(); ++part) {
+    const RowMerger& own = mergers[part];
+    const Vector<uint32_t>& numbers = united.numbers[part];
+    for (size_t i = 0; i < numbers.size(); ++i) weights[numbers[i]] += own.weights_[i];
+    for (uint32_t& number : std::span(own.first_row_of_, own.row_of_)) number = numbers[number];
   }
-  for (size_t i = 0; i < rows; ++i, ++row_of_) *row_of_ = renumbered[*row_of_];
+  return {std::move(united.sets), std::move(weights), n_features};
 }
 
 Merged merge_rows(size_t n_rows, size_t n_features, size_t work,
@@ -43,7 +47,7 @@ Merged merge_rows(size_t n_rows, size_t n_features, size_t work,
   // One part a thread, since each further part must be merged once more.
   const Ranges parts{
       n_rows, std::clamp<size_t>((work + n_rows) / tuning::kWorkPerTask, 1, runner.threads())};
-  std::vector<std::optional<RowMerger>> mergers(parts.count);
+  std::vector<RowMerger> mergers(parts.count);
   std::vector<std::exception_ptr> failures(parts.count);
   runner.for_each("merging equal rows", parts.count, [&](size_t part, unsigned) {
     try {
@@ -55,12 +59,10 @@ Merged merge_rows(size_t n_rows, size_t n_features, size_t work,
       failures[part] = std::current_exception();
     }
   });
-  for (size_t part = 1; part < parts.count; ++part) {
-    if (failures[part]) std::rethrow_exception(failures[part]);
-    mergers[0]->absorb(std::move(*mergers[part]), parts.end(part) - parts.begin(part), runner);
-    mergers[part].reset();
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
   }
-  merged.distinct = std::move(*mergers[0]).release(n_features);
+  merged.distinct = RowMerger::join(std::move(mergers), n_features, runner);
   return merged;
 }
 
@@ -82,7 +84,7 @@ Merged project(const DistinctRows& distinct, std::span<const int64_t> renamed, s
         size += renamed[feature] >= 0;
       }
       kept.resize(size);
-      if (!std::ranges::is_sorted(kept)) std::ranges::sort(kept);
+      if (!std::ranges::is_sorted(kept)) sort(kept);
       merger.add(kept, distinct.weights[i]);
       pacer.step(row.size());
     }

@@ -30,10 +30,23 @@ struct Merged {
 // Merges a run of consecutive input rows.
 class RowMerger {
  public:
-  explicit RowMerger(uint32_t* row_of) : row_of_(row_of) {}
+  explicit RowMerger(uint32_t* row_of = nullptr) : first_row_of_(row_of), row_of_(row_of) {}
 
   // Adds the next row, whose features ascend.
   void add(Itemset row, Count weight = 1) { record(pool_.add(row), weight); }
+
+  // Adds the rows that read(i) returns for i in [0, size). Each must stay valid until the one after
+  // it has been read, which hides the wait for its place in the pool.
+  template <class Read>
+  void add_each(size_t size, Read&& read) {
+    Itemset waiting;
+    uint32_t hash = 0;
+    for (size_t i = 0; i <= size; ++i) {
+      const Itemset row = i < size ? read(i) : Itemset{};
+      if (i > 0) record(pool_.finish_adding(waiting, hash), 1);
+      hash = pool_.start_adding(waiting = row);
+    }
+  }
 
   // Adds the next row only if an equal one came before. Such a row needs no checking.
   bool add_if_known(Itemset row, Count weight) {
@@ -42,11 +55,12 @@ class RowMerger {
     return number != ItemsetPool::kAbsent;
   }
 
-  // Adds the other's rows as if they had come next.
-  void absorb(RowMerger&& other, size_t rows, Runner& runner);
+  // The distinct rows of mergers that took consecutive runs of the input, as if one had taken all.
+  // What each wrote to `row_of` is renumbered to fit.
+  static DistinctRows join(std::vector<RowMerger> mergers, size_t n_features, Runner& runner);
 
   DistinctRows release(size_t n_features) && {
-    return {std::move(pool_).release(), std::move(weights_), n_features};
+    return {std::move(pool_).release().sets, std::move(weights_), n_features};
   }
 
  private:
@@ -58,7 +72,7 @@ class RowMerger {
 
   ItemsetPool pool_;
   Vector<Count> weights_;
-  uint32_t* row_of_;
+  uint32_t *first_row_of_, *row_of_;
 };
 
 // Merges in parallel. `read(begin, end, merger)` adds the input rows [begin, end) in order, and

@@ -7,7 +7,7 @@
 namespace armfast {
 
 ExtensionCounter::ExtensionCounter(const Tidsets& tidsets)
-    : tidsets_(tidsets),
+    : tidsets_(tidsets), reader_(tidsets),
       cost_per_row_(tuning::kProbesPerRow + tidsets.distinct().rows.features.size() /
                                                 std::max<size_t>(tidsets.distinct().size(), 1)) {}
 
@@ -24,46 +24,14 @@ bool ExtensionCounter::prefers_rows(Tidset tidset, size_t candidates) const {
   return tally_cost(tidset) < candidates * cost_each;
 }
 
-std::span<const Tidset> ExtensionCounter::deliver(Tidset tidset, Itemset candidates, Pacer& pacer) {
-  place_.resize(tidsets_.distinct().n_features);
-  for (uint32_t i = 0; i < candidates.size(); ++i) place_[candidates[i]] = i + 1;
-  size_t size = 0;
-  tidsets_.for_each(tidset, [&](Slot slot) {
-    const Itemset row = tidsets_.row_in(slot);
-    if (occurrences_.size() < size + row.size()) occurrences_.resize(2 * (size + row.size()));
-    for (Feature feature : row) {
-      occurrences_[size] = {place_[feature], slot};
-      size += place_[feature] != 0;
-    }
-  });
-  for (Feature feature : candidates) place_[feature] = 0;
-  pacer.step(tally_cost(tidset));
-
-  // A counting sort by candidate, which keeps the slots of each in ascending order.
-  const auto found = std::span(occurrences_).first(size);
-  ends_.assign(candidates.size() + 1, 0);
-  for (const Occurrence& occurrence : found) ++ends_[occurrence.place];
-  std::exclusive_scan(ends_.begin(), ends_.end(), ends_.begin(), size_t{0});
-  lists_.resize(size);
-  delivered_.assign(candidates.size(), {});
-  for (const auto [place, slot] : found) {
-    lists_[ends_[place]++] = slot;
-    delivered_[place - 1].count += tidsets_.slots().worth(slot);
-  }
-  for (size_t i = 0; i < candidates.size(); ++i) {
-    delivered_[i].list = {lists_.data() + ends_[i], lists_.data() + ends_[i + 1]};
-  }
-  return delivered_;
-}
-
 Itemset ExtensionCounter::tally(Tidset tidset, Pacer& pacer) {
   tally_.resize(tidsets_.distinct().n_features);
   seen_.resize(tally_.size() + 1);
   for (size_t i = 0; i < n_seen_; ++i) tally_[seen_[i]] = 0;
   size_t n_seen = 0;
-  tidsets_.for_each(tidset, [&, tally = tally_.data(), seen = seen_.data()](Slot slot) {
+  reader_.for_each(tidset, [&, tally = tally_.data(), seen = seen_.data()](Slot slot, Itemset row) {
     const Count worth = tidsets_.slots().worth(slot);
-    for (Feature feature : tidsets_.row_in(slot)) {
+    for (Feature feature : row) {
       seen[n_seen] = feature;
       n_seen += tally[feature] == 0;
       tally[feature] += worth;
@@ -74,23 +42,25 @@ Itemset ExtensionCounter::tally(Tidset tidset, Pacer& pacer) {
   return {seen_.data(), n_seen};
 }
 
-std::span<const Count> ExtensionCounter::count(Tidset tidset, Itemset candidates, Pacer& pacer) {
+std::span<const Count> ExtensionCounter::count(Tidset tidset, Itemset candidates, Pacer& pacer, Count floor) {
   const size_t n = candidates.size();
   counts_.resize(n);
   chosen_.resize(n);
   if (prefers_rows(tidset, n)) {
-    tally(tidset, pacer);
-    for (size_t i = 0; i < n; ++i) counts_[i] = tally_[candidates[i]];
+    count_by_rows(tidset, candidates);
+    pacer.step(tally_cost(tidset) + n);
     return counts_;
   }
 
   bool all_bitsets = !tidset.listed();
   for (size_t i = 0; i < n; ++i) {
-    chosen_[i] = tidsets_.bitset_of_[candidates[i]];
+    chosen_[i] = tidsets_.bitset_of(candidates[i]);
     all_bitsets &= chosen_[i] != Tidsets::kNoBitset;
   }
-  if (all_bitsets) {
-    tidsets_.kernels_.count_each(tidset.bits, tidsets_.bitsets_.data(), chosen_.data(), n,
+  if (all_bitsets && floor > 0 && tidsets_.slots().words() >= 2 * tuning::kWordsPerStretch) {
+    count_down_to(floor, tidset);
+  } else if (all_bitsets) {
+    kernels_.count_each(tidset.bits, tidsets_.bitsets().first, chosen_.data(), n,
                                  counts_.data(), tidsets_.slots().shape());
   } else {
     for (size_t i = 0; i < n; ++i)
@@ -98,6 +68,41 @@ std::span<const Count> ExtensionCounter::count(Tidset tidset, Itemset candidates
   }
   pacer.step(n * tidsets_.work(tidset));
   return counts_;
+}
+
+void ExtensionCounter::count_by_rows(Tidset tidset, Itemset candidates) {
+  running_.resize(tidsets_.distinct().n_features, 0);
+  uint64_t* const running = running_.data();
+  for (Feature feature : candidates) running[feature] = 0;
+  reader_.for_each(tidset, [&](Slot slot, Itemset row) {
+    const auto worth = static_cast<uint64_t>(tidsets_.slots().worth(slot));
+    for (Feature feature : row) running[feature] += worth;
+  });
+  for (size_t i = 0; i < candidates.size(); ++i) counts_[i] = static_cast<Count>(running[candidates[i]]);
+}
+
+// Counts the chosen bitsets a stretch at a time. One is given up when it has missed so many of the
+// tidset's rows that the rest cannot bring it to the floor.
+void ExtensionCounter::count_down_to(Count floor, Tidset tidset) {
+  const Bitsets columns = tidsets_.bitsets();
+  const auto count_in = [&](size_t stretch, const Word* column) {
+    const size_t start = stretch * tuning::kWordsPerStretch;
+    return count_both(kernels_, tidset.bits + start, column + start,
+                      columns.shape.part(start, tuning::kWordsPerStretch));
+  };
+  rest_.assign(1, tidset.count);
+  for (size_t i = 0; i < chosen_.size(); ++i) {
+    Count count = 0;
+    for (size_t stretch = 0; rest_[stretch] > 0; ++stretch) {
+      if (count > 0 && count + rest_[stretch] < floor) {
+        count = kUncounted;
+        break;
+      }
+      if (stretch + 1 == rest_.size()) rest_.push_back(rest_.back() - count_in(stretch, tidset.bits));
+      count += count_in(stretch, columns[chosen_[i]]);
+    }
+    counts_[i] = count;
+  }
 }
 
 }  // namespace armfast

@@ -1,4 +1,4 @@
-// Which rows of a tidset have each of many features, and how many.
+// How many rows of a tidset have each of many features.
 #pragma once
 
 #include "rows/tidsets.hpp"
@@ -11,7 +11,8 @@ class ExtensionCounter {
   explicit ExtensionCounter(const Tidsets& tidsets);
 
   // The count of each candidate within the tidset: by columns or by rows, whichever costs less.
-  std::span<const Count> count(Tidset tidset, Itemset candidates, Pacer& pacer);
+  // One that is above 0 and below `floor` may be given as kUncounted.
+  std::span<const Count> count(Tidset tidset, Itemset candidates, Pacer& pacer, Count floor = 0);
 
   // The features that occur within the tidset, in no set order, found by reading its rows.
   // `count_of` then gives their counts.
@@ -24,28 +25,21 @@ class ExtensionCounter {
   // Whether reading the tidset's rows costs less than intersecting it with so many columns.
   bool prefers_rows(Tidset tidset, size_t candidates) const;
 
-  // The intersection of the tidset with each candidate, found in one pass over its rows: the
-  // occurrence deliver of LCM (Uno et al. 2004).
-  std::span<const Tidset> deliver(Tidset tidset, Itemset candidates, Pacer& pacer);
-
  private:
-  struct Occurrence {
-    uint32_t place;
-    Slot slot;
-  };
+  void count_by_rows(Tidset tidset, Itemset candidates);
+  void count_down_to(Count floor, Tidset tidset);
 
   const Tidsets& tidsets_;
+  const Kernels& kernels_ = kernels();
+  RowReader reader_;
   size_t cost_per_row_;
   std::vector<Count> tally_;
   Vector<Feature> seen_;
   size_t n_seen_ = 0;
+  Vector<uint64_t> running_;  // By feature. Those of other features than the candidates mean nothing.
   Vector<uint32_t> chosen_;
   Vector<Count> counts_;
-  std::vector<uint32_t> place_;  // For each feature, 1 + its position among the candidates, or 0.
-  Vector<Occurrence> occurrences_;
-  std::vector<size_t> ends_;
-  Vector<Slot> lists_;
-  std::vector<Tidset> delivered_;
+  Vector<Count> rest_;  // The count of the tidset from each stretch on.
 };
 
 }  // namespace armfast

@@ -4,6 +4,7 @@
 #include <iterator>
 
 #include "errors.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 
@@ -18,7 +19,7 @@ Vector<uint32_t> RowPool::add(const DistinctRows& distinct, std::span<const Feat
     if (!codes.empty()) {
       coded.resize(row.size());
       std::ranges::transform(row, coded.begin(), [&](Feature feature) { return codes[feature]; });
-      std::ranges::sort(coded);
+      sort(coded);
       row = coded;
     }
     numbers[i] = pool_.add(row);
@@ -67,7 +68,7 @@ RowPool::Selection RowPool::select(std::span<const uint32_t> numbers, size_t wid
   Vector<Feature>& codes = selection.codes;
   std::ranges::copy_if(distinct.rows.features, std::back_inserter(codes),
                        [width](Feature code) { return code >= width; });
-  std::ranges::sort(codes);
+  sort(codes);
   codes.resize(static_cast<size_t>(std::unique(codes.begin(), codes.end()) - codes.begin()));
   codes.shrink_to_fit();
   for (size_t i = 0; !codes.empty() && i < distinct.rows.features.size(); ++i) {

@@ -3,6 +3,7 @@
 
 #include "rows/matrix.hpp"
 #include "tuning.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -88,7 +89,7 @@ void tidy(const SparseMatrix<Index>& matrix, size_t row, std::span<const Index> 
   }
   for (size_t i = 1; i < features.size(); ++i) any_unordered |= features[i - 1] >= features[i];
   if (!any_unordered) return;
-  std::ranges::sort(features);
+  sort(features);
   const auto repeat = std::ranges::adjacent_find(features);
   if (repeat != features.end() && !matrix.allow_repeats) throw BadCell(row, *repeat);
   features.resize(static_cast<size_t>(std::unique(repeat, features.end()) - features.begin()));

@@ -57,11 +57,18 @@ Tidsets::Tidsets(const DistinctRows& distinct, Runner& runner)
       members[feature] += static_cast<uint32_t>((*tally)[feature].members);
     }
   }
-  for (Count weight : distinct.weights) all_.count += weight;
+  for (size_t row = 0; row < distinct.size(); ++row) {
+    all_.count += distinct.weights[row];
+    longest_row_ = std::max(longest_row_, distinct.rows[row].size());
+  }
 
   allocate(members);
-  fill_bitsets(runner);
-  fill_lists(runner);
+  // The lists are filled in order of the slots, so they take one task, beside those of the bitsets.
+  const Ranges words{slots_.words(), runner.split(work, tuning::kWorkPerTask).count};
+  runner.for_each("building tidsets", words.count, [&](size_t task, unsigned) {
+    if (task == 0) fill_lists(runner);
+    fill_bitsets(words.begin(task) * kWordBits, std::min(words.end(task) * kWordBits, slots_.size()));
+  });
 }
 
 bool Tidsets::is_sparse(size_t members) const {
@@ -103,21 +110,17 @@ void Tidsets::allocate(const std::vector<uint32_t>& members) {
   }
 }
 
-void Tidsets::fill_bitsets(Runner& runner) {
+void Tidsets::fill_bitsets(size_t begin, size_t end) {
   const size_t words = slots_.words();
-  const size_t tasks = runner.split(distinct_.rows.features.size(), tuning::kWorkPerTask).count;
-  const Ranges ranges{words, tasks};
-  runner.for_each("building tidsets", tasks, [&](size_t task, unsigned) {
-    const size_t end = std::min(ranges.end(task) * kWordBits, slots_.size());
-    for (size_t slot = ranges.begin(task) * kWordBits; slot < end; ++slot) {
-      if (slots_.row(slot) == Slots::kUnused) continue;
-      Word* word = &bitsets_[slot / kWordBits];
-      for (Feature feature : row_in(static_cast<Slot>(slot))) {
-        const uint32_t bitset = bitset_of_[feature];
-        if (bitset != kNoBitset) word[bitset * words] |= bit_of(slot);
-      }
+  const uint32_t* bitset_of = bitset_of_.data();
+  for (size_t slot = begin; slot < end; ++slot) {
+    if (slots_.row(slot) == Slots::kUnused) continue;
+    Word* word = &bitsets_[slot / kWordBits];
+    for (Feature feature : row_in(static_cast<Slot>(slot))) {
+      const uint32_t bitset = bitset_of[feature];
+      if (bitset != kNoBitset) word[bitset * words] |= bit_of(slot);
     }
-  });
+  }
 }
 
 void Tidsets::fill_lists(Runner& runner) {
@@ -183,13 +186,9 @@ Tidset Tidsets::intersect(Tidset a, Tidset b, TidsetBuffer& buffer) const {
 }
 
 Count Tidsets::count_both(Tidset a, Tidset b) const {
+  if (!a.listed() && !b.listed()) return armfast::count_both(kernels_, a.bits, b.bits, slots_.shape());
   Count count = 0;
-  if (!a.listed() && !b.listed()) {
-    const uint32_t only = 0;
-    kernels_.count_each(a.bits, b.bits, &only, 1, &count, slots_.shape());
-  } else {
-    probe(a, b, [&](Slot slot, bool in_both) { count += slots_.worth(slot) * in_both; });
-  }
+  probe(a, b, [&](Slot slot, bool in_both) { count += slots_.worth(slot) * in_both; });
   return count;
 }
 
@@ -211,6 +210,25 @@ bool Tidsets::contains(Tidset outer, Tidset inner) const {
     if (missing) return false;
   }
   return true;
+}
+
+bool RowReader::fetch(Tidset tidset, size_t& at) {
+  batch_.clear();
+  const auto take = [&](Slot slot) { batch_.extend(1)->slot = slot; };
+  if (tidset.listed()) {
+    while (at < tidset.list.size() && batch_.size() < tuning::kRowsPerFetch) take(tidset.list[at++]);
+  } else {
+    for (; at < tidsets_.slots().words() && batch_.size() < tuning::kRowsPerFetch; ++at) {
+      for_each_bit(tidset.bits[at], at * kWordBits, take);
+    }
+  }
+  for (Row& row : batch_) row.features = tidsets_.row_in(row.slot);
+  for (const Row& row : batch_) {
+    prefetch(row.features.data());
+    prefetch(row.features.data() + row.features.size() / 2);
+    prefetch(row.features.data() + row.features.size());
+  }
+  return !batch_.empty();
 }
 
 Tidset PrefixTidsets::of(Itemset itemset, Count floor) {

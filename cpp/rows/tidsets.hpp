@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "rows/distinct.hpp"
+#include "rows/prefix_bitsets.hpp"
 #include "rows/slots.hpp"
 #include "runner.hpp"
 
@@ -40,10 +41,20 @@ class Tidsets {
   const Slots& slots() const { return slots_; }
   Itemset row_in(Slot slot) const { return distinct_.rows[slots_.row(slot)]; }
 
+  bool any_listed() const { return !lists_.empty(); }
+  size_t longest_row() const { return longest_row_; }
+
   Tidset all() const { return all_; }
   // A feature beyond n_features has no rows.
   Tidset of(Feature feature) const {
     return feature < columns_.size() ? columns_[feature] : Tidset{};
+  }
+
+  // The bitsets of the columns, and the number of a feature's among them, or kNoBitset.
+  static constexpr uint32_t kNoBitset = UINT32_MAX;
+  Bitsets bitsets() const { return {bitsets_.data(), slots_.words(), slots_.shape()}; }
+  uint32_t bitset_of(Feature feature) const {
+    return feature < bitset_of_.size() ? bitset_of_[feature] : kNoBitset;
   }
 
   // The result lives in `buffer`, or wherever a or b does. `a` may itself live in `buffer`.
@@ -102,23 +113,48 @@ class Tidsets {
   }
 
  private:
-  friend class ExtensionCounter;
-  static constexpr uint32_t kNoBitset = UINT32_MAX;
-
   bool is_sparse(size_t members) const;
   size_t list_bits(TidsetBuffer& buffer) const;
   void allocate(const std::vector<uint32_t>& members);
-  void fill_bitsets(Runner& runner);
+  void fill_bitsets(size_t begin, size_t end);
   void fill_lists(Runner& runner);
 
   const DistinctRows& distinct_;
   const Kernels& kernels_ = kernels();
   Slots slots_;
   Tidset all_;
+  size_t longest_row_ = 0;
   std::vector<Tidset> columns_;
   std::vector<uint32_t> bitset_of_;  // For each feature, its place in bitsets_, or kNoBitset.
   Vector<Word> bitsets_;
   Vector<Slot> lists_;
+};
+
+// Reads the rows of a tidset in order of their slots. They lie far apart, so they are fetched a batch
+// at a time, and their cache misses overlap.
+class RowReader {
+ public:
+  explicit RowReader(const Tidsets& tidsets) : tidsets_(tidsets) {}
+
+  // Calls visit(slot, features) for each row.
+  template <class Visit>
+  void for_each(Tidset tidset, Visit&& visit) {
+    for (size_t at = 0; fetch(tidset, at);) {
+      for (const Row& row : batch_) visit(row.slot, row.features);
+    }
+  }
+
+ private:
+  struct Row {
+    Slot slot;
+    Itemset features;
+  };
+
+  // Fetches a batch from a place in the list or the words, and moves that on. False at the end.
+  bool fetch(Tidset tidset, size_t& at);
+
+  const Tidsets& tidsets_;
+  Vector<Row> batch_;
 };
 
 // The tidsets of a series of itemsets. Each reuses the intersections for the prefix that it shares

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "errors.hpp"
+#include "rules/block_totals.hpp"
 #include "tuning.hpp"
 
 namespace armfast {
@@ -19,24 +20,25 @@ Matcher::Matcher(const Rules& rules, std::span<const double> weights, Match matc
     throw InputError("each rule needs one weight that is finite and not negative");
   }
   if (!weights.empty()) std::frexp(std::max(std::ranges::max(weights), 1e-100), &exponent_);
+  scale_ = std::ldexp(1.0, limb_bits_ - exponent_);
 
-  std::vector<uint32_t> group_of_body(rules.bodies.size(), UINT32_MAX);
+  groups_.reserve(match == Match::kViolated ? rules.size() : rules.bodies.size());
+  Vector<uint32_t> group_of_body(rules.bodies.size(), UINT32_MAX);
   for (uint32_t rule = 0; rule < rules.size(); ++rule) {
     uint32_t& group = group_of_body[rules.body_of[rule]];
     if (group == UINT32_MAX || match == Match::kViolated) {
       group = static_cast<uint32_t>(groups_.size());
       groups_.push_back({rule, {}});
     }
-    add(groups_[group].total, to_fixed(weights[rule]));
+    groups_[group].total.add(to_fixed(weights[rule]), aggregate);
   }
 }
 
-// For the maximum, `high` holds the bits of the weight, which order as the weights do.
-Matcher::Total Matcher::to_fixed(double weight) const {
+Total Matcher::to_fixed(double weight) const {
   if (aggregate_ == Aggregate::kMax) {
     return {std::max<int64_t>(std::bit_cast<int64_t>(weight), 1), 0, 1};
   }
-  const double scaled = std::ldexp(weight, limb_bits_ - exponent_);
+  const double scaled = weight * scale_;
   const auto high = static_cast<int64_t>(scaled);
   const auto low = static_cast<int64_t>((scaled - static_cast<double>(high)) *
                                         static_cast<double>(int64_t{1} << limb_bits_));
@@ -45,7 +47,7 @@ Matcher::Total Matcher::to_fixed(double weight) const {
 
 double Matcher::to_score(Total total) const {
   if (aggregate_ == Aggregate::kMax) return std::bit_cast<double>(total.high);
-  if (total.rules == 0) return 0;
+  if (total.high == 0 && total.low == 0) return 0;
   total.high += total.low >> limb_bits_;
   total.low &= (int64_t{1} << limb_bits_) - 1;
   if (aggregate_ == Aggregate::kMean) {
@@ -58,115 +60,193 @@ double Matcher::to_score(Total total) const {
   return std::ldexp(static_cast<double>(total.high) + fraction, exponent_ - limb_bits_);
 }
 
-inline void Matcher::add(Total& to, const Total& more) const {
-  if (aggregate_ == Aggregate::kMax) {
-    to.high = std::max(to.high, more.high);
-  } else {
-    to.high += more.high;
-    to.low += more.low;
-    to.rules += more.rules;
-  }
-}
-
-// Credits several dense tidsets in one sweep over totals that are too large for the cache.
-class Matcher::Batch {
+// One worker's totals, and its ways to find the slots that a group matches.
+class Matcher::Worker {
  public:
-  Batch(const Matcher& matcher, size_t words, Total* totals)
-      : matcher_(matcher), words_(words), totals_(totals) {}
+  Worker(const Matcher& matcher, const Tidsets& tidsets, bool mined, Runner& runner)
+      : totals(tidsets.slots().size(), {}),
+        rules_(matcher.rules_),
+        satisfied_(matcher.match_ == Match::kSatisfied),
+        aggregate_(matcher.aggregate_),
+        tidsets_(tidsets),
+        mined_(mined),
+        pacer_(runner),
+        antecedents_(tidsets),
+        block_totals_(aggregate_) {}
 
-  // Credits the slots of `bits` that are not in `except`, which may be null, by the next `flush`.
-  void credit(const Word* bits, const Word* except, Total total) {
-    if (pending_.size() == tuning::kRulesPerBatch) flush();
-    bitsets_.resize(tuning::kRulesPerBatch * words_);
-    Word* own = &bitsets_[pending_.size() * words_];
-    for (size_t i = 0; i < words_; ++i) own[i] = except ? bits[i] & ~except[i] : bits[i];
-    pending_.push_back(total);
+  // Whether all features that decide the group's rows are common enough to have only bitsets.
+  bool is_dense(const Group& group) const {
+    const Itemset features = antecedent_decides(group.rule) ? rules_.antecedents[group.rule] : body_of(group);
+    return !rules_.antecedents[group.rule].empty() &&
+           std::ranges::none_of(features, [&](Feature f) { return tidsets_.of(f).listed(); });
   }
 
-  void flush() {
-    for (size_t start = 0; !pending_.empty() && start < words_; start += tuning::kWordsPerBlock) {
-      const size_t end = std::min(start + tuning::kWordsPerBlock, words_);
-      for (size_t k = 0; k < pending_.size(); ++k) {
-        const auto add = [this, total = pending_[k]](Slot slot) {
-          matcher_.add(totals_[slot], total);
-        };
-        for (size_t i = start; i < end; ++i)
-          for_each_bit(bitsets_[k * words_ + i], i * kWordBits, add);
+  void match_holders(const Group& group, std::span<const Slot> holders) {
+    for (Slot slot : holders) totals[slot].add(group.total, aggregate_);
+    pacer_.step(holders.size());
+  }
+
+  void match_by_tidsets(const Group& group) {
+    const Itemset antecedent = rules_.antecedents[group.rule];
+    const Tidset with_antecedent = antecedents_.of(antecedent);
+    pacer_.step(tidsets_.work(with_antecedent) +
+                std::min<size_t>(with_antecedent.count, tidsets_.slots().size()));
+    if (with_antecedent.count == 0) return;
+
+    if (antecedent_decides(group.rule)) {
+      with_body_ = with_antecedent;
+    } else if (satisfied_ || last_body_ != rules_.body_of[group.rule]) {
+ last_body_ = rules_.body_of[group.rule];
+      // A body that serves several rules must not live in the buffers of one's antecedent.
+      with_body_ = satisfied_ ? with_antecedent : tidsets_.all();
+      for (Feature feature : body_of(group)) {
+        if (satisfied_ && holds(antecedent, feature)) continue;
+        with_body_ = tidsets_.intersect(with_body_, tidsets_.of(feature), buffer_);
+        pacer_.step(tidsets_.work(with_body_));
+        if (with_body_.count == 0) break;
       }
     }
-    pending_.clear();
+
+    const Tidset among = satisfied_ ? with_body_ : with_antecedent;
+    const Tidset except = satisfied_ ? Tidset{} : with_body_;
+    if (among.count == except.count) return;
+    tidsets_.for_each_except(among, except, [this, each = totals.data(), total = group.total](Slot slot) {
+      each[slot].add(total, aggregate_);
+    });
   }
+
+  // Matches dense groups against the block of slots that starts at a word. Its part of the columns
+  // and its totals stay in the cache meanwhile.
+  void match_block(std::span<const Group> groups, size_t start) {
+    const Bitsets whole = tidsets_.bitsets();
+    const BitsetShape shape{whole.shape.part(start, BlockTotals::kWords).words, nullptr};
+    const Bitsets block{whole.first + start, whole.stride, shape};
+    antecedent_bits_.use(block);
+    body_bits_.use(block);
+    matched_.resize(shape.words);
+    const std::span<Total> own = std::span(totals).subspan(start * kWordBits);
+
+    for (const Group& group : groups) {
+      const Word* bits = matches_in_block(group);
+      if (static_cast<size_t>(count_both(kernels_, bits, bits, shape)) >= shape.words) {
+        block_totals_.credit({bits, shape.words}, group.total);
+      } else {
+        for (size_t i = 0; i < shape.words; ++i) {
+          for_each_bit(bits[i], i * kWordBits, [&](Slot slot) { own[slot].add(group.total, aggregate_); });
+        }
+      }
+      pacer_.step(shape.words * (numbers_.size() + tuning::kWordsPerProbe));
+    }
+    block_totals_.move_to(own.first(std::min(own.size(), shape.words * kWordBits)));
+  }
+
+  Vector<Total> totals;  // By slot.
 
  private:
-  const Matcher& matcher_;
-  size_t words_;
-  Total* totals_;
-  Vector<Word> bitsets_;
-  std::vector<Total> pending_;
+  Itemset body_of(const Group& group) const { return rules_.bodies[rules_.body_of[group.rule]]; }
+
+  // In the rows that it was mined from, an exact rule holds wherever its antecedent does.
+  bool antecedent_decides(uint32_t rule) const {
+    return mined_ && rules_.counts[rule] == rules_.antecedent_counts[rule];
+  }
+
+  const Word* matches_in_block(const Group& group) {
+    const Itemset antecedent = rules_.antecedents[group.rule];
+    numbers_.clear();
+    if (satisfied_) {
+      // The antecedent comes first, since the group before shares a prefix of it.
+      for (Feature feature : antecedent) numbers_.push_back(tidsets_.bitset_of(feature));
+      for (Feature feature : antecedent_decides(group.rule) ? Itemset{} : body_of(group)) {
+        if (!holds(antecedent, feature)) numbers_.push_back(tidsets_.bitset_of(feature));
+      }
+      return body_bits_.of(numbers_);
+    }
+    for (Feature feature : antecedent) numbers_.push_back(tidsets_.bitset_of(feature));
+    const Word* among = antecedent_bits_.of(numbers_);
+    numbers_.clear();
+    for (Feature feature : body_of(group)) numbers_.push_back(tidsets_.bitset_of(feature));
+    const Word* except = body_bits_.of(numbers_);
+    for (size_t i = 0; Word& word : matched_) {
+      word = among[i] & ~except[i];
+      ++i;
+    }
+    return matched_.data();
+  }
+
+  const Rules& rules_;
+  bool satisfied_;
+  Aggregate aggregate_;
+  const Tidsets& tidsets_;
+  bool mined_;
+  Pacer pacer_;
+  const Kernels& kernels_ = kernels();
+
+  PrefixTidsets antecedents_;
+  TidsetBuffer buffer_;
+  Tidset with_body_;
+  uint32_t last_body_ = UINT32_MAX;
+
+  PrefixBitsets antecedent_bits_, body_bits_;
+  Vector<uint32_t> numbers_;
+  Vector<Word> matched_;
+  BlockTotals block_totals_;
 };
 
-void Matcher::match(size_t begin, size_t end, const Tidsets& tidsets, Total* totals,
-                    Runner& runner) const {
-  Pacer pacer(runner);
-  PrefixTidsets antecedents(tidsets);
-  TidsetBuffer buffer;
-  Tidset with_body;
-  uint32_t last_body = UINT32_MAX;
-  Batch batch(*this, tidsets.slots().words(), totals);
-  const bool large = tidsets.slots().words() >= tuning::kFewestWordsForBatch;
-  for (const Group& group : std::span(groups_).subspan(begin, end - begin)) {
-    const Itemset antecedent = rules_.antecedents[group.rule];
-    const Tidset with_antecedent = antecedents.of(antecedent);
-    if (with_antecedent.count == 0) continue;
-    pacer.step(tidsets.work(with_antecedent) +
-               std::min<size_t>(with_antecedent.count, tidsets.slots().size()));
+Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner, const Holders* holders) const {
+  constexpr const char* kStage = "matching rules";
+  const Slots& slots = tidsets.slots();
+  if (holders && (match_ != Match::kSatisfied || holders->size() > rules_.bodies.size() ||
+                  !std::ranges::all_of(holders->features, [&](Slot s) { return s < slots.size(); }))) {
+    throw InputError("the holders do not fit these rules and rows");
+  }
+  const size_t most_workers = tuning::kMatchBytes / (sizeof(Total) * slots.size() + 1) + 1;
+  const auto tasks_for = [&](size_t groups) {
+    const size_t tasks = runner.split(groups * slots.words(), tuning::kWorkPerTask / 4).count;
+    return most_workers < runner.threads() ? std::min(tasks, most_workers) : tasks;
+  };
+  PerWorker<Worker> workers(runner);
 
-    const uint32_t body = rules_.body_of[group.rule];
-    if (body != last_body) {
-      last_body = body;
-      // A body that serves several rules must not live in the buffers of one's antecedent.
-      with_body = match_ == Match::kSatisfied ? with_antecedent : tidsets.all();
-      for (Feature feature : rules_.bodies[body]) {
-        if (match_ == Match::kSatisfied && std::ranges::count(antecedent, feature)) continue;
-        with_body = tidsets.intersect(with_body, tidsets.of(feature), buffer);
-        pacer.step(tidsets.work(with_body));
-        if (with_body.count == 0) break;
+  const Ranges ranges{groups_.size(), tasks_for(groups_.size())};
+  const bool large = slots.words() >= tuning::kFewestWordsForBlocks;
+  std::vector<Vector<Group>> put_off(ranges.count);
+  runner.for_each(kStage, ranges.count, [&](size_t task, unsigned number) {
+    Worker& worker = workers.get(number, *this, tidsets, holders != nullptr, runner);
+    for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
+      const Group& group = groups_[i];
+      const uint32_t body = rules_.body_of[group.rule];
+      if (holders && body < holders->size() && !(*holders)[body].empty()) {
+        worker.match_holders(group, (*holders)[body]);
+      } else if (large && worker.is_dense(group)) {
+        put_off[task].push_back(group);
+      } else {
+        worker.match_by_tidsets(group);
       }
     }
-
-    const Tidset among = match_ == Match::kSatisfied ? with_body : with_antecedent;
-    const Tidset except = match_ == Match::kSatisfied ? Tidset{} : with_body;
-    if (among.count == except.count) continue;
-    if (large && !among.listed() && (except.bits || except.count == 0)) {
-      batch.credit(among.bits, except.bits, group.total);
-    } else {
-      tidsets.for_each_except(among, except, [this, totals, total = group.total](Slot slot) {
-        add(totals[slot], total);
-      });
-    }
-  }
-  batch.flush();
-}
-
-Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner) const {
-  const Slots& slots = tidsets.slots();
-  const size_t work = groups_.size() * slots.words();
-  Ranges ranges{groups_.size(), runner.split(work, tuning::kWorkPerTask / 4).count};
-  const size_t most_workers = tuning::kMatchBytes / (sizeof(Total) * slots.size() + 1) + 1;
-  if (most_workers < runner.threads()) ranges.count = std::min(ranges.count, most_workers);
-
-  PerWorker<std::vector<Total>> totals(runner);
-  runner.for_each("matching rules", ranges.count, [&](size_t task, unsigned worker) {
-    match(ranges.begin(task), ranges.end(task), tidsets, totals.get(worker, slots.size()).data(),
-          runner);
   });
+
+  Vector<Group> dense;
+  for (const Vector<Group>& part : put_off) dense.append(part);
+  if (!dense.empty()) {
+    // With few blocks and many threads, each block is shared out by its groups.
+    const size_t blocks = (slots.words() - 1) / BlockTotals::kWords + 1, tasks = tasks_for(dense.size());
+    const Ranges shares{dense.size(), (std::min<size_t>(tasks, 2 * runner.threads()) - 1) / blocks + 1};
+    const Ranges pieces{blocks * shares.count, std::min(tasks, blocks * shares.count)};
+    runner.for_each(kStage, pieces.count, [&](size_t task, unsigned number) {
+      Worker& worker = workers.get(number, *this, tidsets, holders != nullptr, runner);
+      for (size_t i = pieces.begin(task); i < pieces.end(task); ++i) {
+        const size_t share = i % shares.count;
+        worker.match_block({dense.data() + shares.begin(share), dense.data() + shares.end(share)},
+                           i / shares.count * BlockTotals::kWords);
+      }
+    });
+  }
 
   // All slots of a row have the same total.
   Vector<double> scores(tidsets.distinct().size());
   tidsets.for_each(tidsets.all(), [&](Slot slot) {
     Total total;
-    for (const auto& own : totals.all()) {
-      if (own) add(total, (*own)[slot]);
+    for (const auto& worker : workers.all()) {
+      if (worker) total.add(worker->totals[slot], aggregate_);
     }
     scores[slots.row(slot)] = to_score(total);
   });

@@ -1,8 +1,9 @@
 // Scoring rows by the rules that they match.
 #pragma once
 
-#include "rows/tidsets.hpp"
+#include "rules/closures.hpp"
 #include "rules/rules.hpp"
+#include "rules/totals.hpp"
 
 namespace armfast {
 
@@ -11,8 +12,6 @@ enum class Match {
   kViolated,   // The row has the antecedent, but not the whole body.
 };
 
-enum class Aggregate { kSum, kMean, kMax };
-
 // Weights are added in fixed point, with about 100 bits. Such sums are associative, so a score
 // depends neither on the order of the rules, nor on the threads, nor on the other rows.
 class Matcher {
@@ -20,35 +19,32 @@ class Matcher {
   // The rules must outlive the matcher. Weights are finite and not negative, one a rule.
   Matcher(const Rules& rules, std::span<const double> weights, Match match, Aggregate aggregate);
 
-  // One score for each distinct row. It is 0 exactly when the row matches no rule.
-  Vector<double> score(const Tidsets& tidsets, Runner& runner) const;
+  // One score for each distinct row. It is 0 exactly when the row matches no rule. If these are the
+  // rows that rare rules were mined from, their `holders` save most of the work.
+  Vector<double> score(const Tidsets& tidsets, Runner& runner, const Holders* holders = nullptr) const;
 
   // The rules that a row matches. Its features ascend.
   Vector<uint32_t> rules_of(Itemset row) const;
 
  private:
-  struct Total {
-    int64_t high = 0, low = 0, rules = 0;
-  };
   // Rules that match the same rows, with their weights added in advance.
   struct Group {
     uint32_t rule;
     Total total;
   };
 
-  class Batch;
+  class Worker;
 
   Total to_fixed(double weight) const;
   double to_score(Total total) const;
-  void add(Total& to, const Total& more) const;
-  void match(size_t begin, size_t end, const Tidsets& tidsets, Total* totals, Runner& runner) const;
 
   const Rules& rules_;
   Match match_;
   Aggregate aggregate_;
   int limb_bits_;
   int exponent_ = 0;  // Every weight is below 2^exponent_.
-  std::vector<Group> groups_;
+  double scale_;      // From a weight to the units of Total::high.
+  Vector<Group> groups_;
 };
 
 }  // namespace armfast

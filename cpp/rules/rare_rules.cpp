@@ -2,187 +2,188 @@
 
 #include "mine/minimal_rare.hpp"
 #include "rows/extensions.hpp"
+#include "rules/consequents.hpp"
 #include "tuning.hpp"
+#include "unite.hpp"
+#include "sorting.hpp"
 
 namespace armfast {
 namespace {
 
-bool holds(Itemset itemset, Feature feature) {
-  return std::ranges::find(itemset, feature) != itemset.end();
-}
+// A feature outside an itemset's closure that meets the confidence, and its count with the itemset.
+struct Likely {
+  size_t itemset;
+  Feature feature;
+  Count both;
+};
 
-Itemset without_last(Itemset itemset) { return itemset.first(itemset.size() - 1); }
+// What a task knows of its rules before it writes them.
+struct RulePlan {
+  // How many rules it has, and features in their antecedents; later, how many come before them.
+  size_t rules = 0, features = 0;
+  Vector<Likely> likely;
+};
 
-// Drops the features that the row lacks. Both ascend. Which are shared cannot be predicted, so
-// there is no branch on it.
-void keep_shared(Vector<Feature>& features, Itemset row) {
-  size_t size = 0;
-  for (size_t i = 0, j = 0; i < features.size() && j < row.size();) {
-    const Feature own = features[i], other = row[j];
-    features[size] = own;
-    size += own == other;
-    i += own <= other;
-    j += other <= own;
-  }
-  features.resize(size);
-}
-
-// One worker's rule maker.
-class RuleMaker {
+// Rules are counted first and then written in place, so none is copied. Twins have the same rows, so
+// all variants of an itemset have one closure, and consequents of equal count.
+class RareRuleMaker {
  public:
-  RuleMaker(const Tidsets& tidsets, const Twins& twins, Confidence min_conf, Runner& runner)
+  RareRuleMaker(const Tidsets& tidsets, const Twins& twins, const CountedItemsets& rare,
+                const Closures& closures, Confidence min_conf, Runner& runner)
       : tidsets_(tidsets),
         twins_(twins),
+        rare_(rare),
+        body_of_(closures.body_of),
+        n_closures_(static_cast<uint32_t>(closures.bodies.size())),
         min_conf_(min_conf),
+        runner_(runner),
         pacer_(runner),
         prefixes_(tidsets),
         counter_(tidsets) {}
 
-  // Adds the rules of the MRIs [begin, end), and of their variants. Siblings, which differ only in
-  // their last feature, come one after another and get their tidsets together.
-  void add(const Itemsets& rare, size_t begin, size_t end) {
-    while (begin < end) {
-      const Itemset prefix = without_last(rare[begin]);
-      lasts_.clear();
-      for (size_t i = begin; i < end && std::ranges::equal(without_last(rare[i]), prefix); ++i) {
-        lasts_.push_back(rare[i].back());
-      }
-      const Tidset shared = prefixes_.of(prefix);
-      const bool by_rows = !prefix.empty() && counter_.prefers_rows(shared, lasts_.size());
-      std::span<const Tidset> delivered;
-      if (by_rows) delivered = counter_.deliver(shared, lasts_, pacer_);
-      for (size_t i = 0; i < lasts_.size(); ++i, ++begin) {
-        const Tidset tidset = by_rows ? delivered[i] : prefixes_.of(rare[begin]);
-        pacer_.step(tidsets_.work(by_rows ? tidset : shared));
-        add_exact(rare[begin], tidset);
-        if (!min_conf_.is_one()) add_approximate(rare[begin], tidset);
-      }
+  // Counts the rules of the itemsets [begin, end), and pays the budget for them.
+  RulePlan plan(size_t begin, size_t end) {
+    RulePlan plan;
+    uint64_t owed = 0;
+    for (size_t i = begin; i < end; ++i) {
+      const Itemset itemset = rare_.sets[i];
+      const size_t each = (body_of_[i] != Closures::kItself) + (min_conf_.is_one() ? 0 : find_likely(i, plan.likely));
+      if (each == 0) continue;
+      const size_t rules = each * twins_.count_variants(itemset);
+      owed += rules * cost_of(itemset.size());
+ if (owed >= tuning::kWorkPerTask) runner_.spend(std::exchange(owed, 0));
+      plan.rules += rules;
+      plan.features += rules * itemset.size();
     }
+    runner_.spend(owed);
+    return plan;
   }
 
-  Rules take() {
+  // Writes the rules from the places in `start` on, and returns the bodies that are no closures.
+  // Those are numbered after the closures.
+  HashedItemsets write(size_t begin, size_t end, const RulePlan& start,
+                       const Vector<Count>& consequent_counts, Rules& rules) {
+    size_t rule = start.rules;
+    Feature* features = rules.antecedents.features.data() + start.features;
+    const auto add = [&](Itemset antecedent, uint32_t body, Count count, Count antecedent_count,
+                         Count consequent_count) {
+      for (Feature feature : antecedent) *features++ = feature;
+      rules.antecedents.offsets[rule + 1] = features - rules.antecedents.features.data();
+      rules.body_of[rule] = body;
+      rules.counts[rule] = count;
+      rules.antecedent_counts[rule] = antecedent_count;
+      rules.consequent_counts[rule++] = consequent_count;
+      pacer_.step(antecedent.size());
+    };
+
+    ItemsetPool bodies;
+    const Likely* next = start.likely.begin();
+    for (size_t i = begin; i < end; ++i) {
+      const Count count = rare_.counts[i];
+      if (body_of_[i] != Closures::kItself) {
+        twins_.for_each_variant(rare_.sets[i], variant_, [&](Itemset variant) {
+          add(variant, body_of_[i], count, count, consequent_counts[i]);
+        });
+      }
+      const Likely* first = next;
+      while (next != start.likely.end() && next->itemset == i) ++next;
+      if (first == next) continue;
+      twins_.for_each_variant(rare_.sets[i], variant_, [&](Itemset variant) {
+        for (const Likely& likely : std::span(first, next)) {
+          add(variant, store(variant, likely.feature, bodies), likely.both, count, tidsets_.of(likely.feature).count);
+        }
+      });
+    }
     pacer_.settle();
-    rules_.bodies = std::exchange(bodies_, {}).release();
-    return std::exchange(rules_, {});
+    return std::move(bodies).release();
   }
 
  private:
-  // Twins have the same rows, so all variants have one closure, and consequents of equal count.
-  void add_exact(Itemset rare, Tidset tidset) {
-    find_closure(rare, tidset);
-    if (closure_.size() == rare.size()) return;
-    const Count consequent_count = count_consequent(rare, tidset.count);
-    const uint32_t body = store(closure_);
-    twins_.for_each_variant(rare, variant_, [&](Itemset variant) {
-      rules_.add(variant, body, tidset.count, tidset.count, consequent_count);
-      pacer_.keep(variant.size());
-    });
-  }
-
-  void add_approximate(Itemset rare, Tidset tidset) {
+  // Returns how many it added.
+  size_t find_likely(size_t i, Vector<Likely>& likely) {
+    const Tidset tidset = prefixes_.of(rare_.sets[i]);
+    pacer_.step(tidsets_.work(tidsets_.of(rare_.sets[i][0])));
     others_.clear();
     for (Feature feature : counter_.tally(tidset, pacer_)) {
       const Count both = counter_.count_of(feature);
       if (both < tidset.count && min_conf_.met_by(both, tidset.count)) others_.push_back(feature);
     }
-    if (others_.empty()) return;
-    std::ranges::sort(others_);
-    twins_.for_each_variant(rare, variant_, [&](Itemset variant) {
-      for (Feature feature : others_) {
-        scratch_.assign(variant.begin(), variant.end());
-        scratch_.push_back(feature);
-        std::ranges::sort(scratch_);
-        rules_.add(variant, store(scratch_), counter_.count_of(feature), tidset.count,
-                   tidsets_.of(feature).count);
-        pacer_.keep(variant.size());
-      }
-    });
+    sort(others_);
+    for (Feature feature : others_) likely.push_back({i, feature, counter_.count_of(feature)});
+    return others_.size();
   }
 
-  // The features that a few of the rows share are the only candidates; their columns settle it.
-  void find_closure(Itemset rare, Tidset tidset) {
-    Count uncovered = tidset.count;
-    size_t rows = 0;
-    tidsets_.for_each_while(tidset, [&](Slot slot) {
-      const Itemset row = tidsets_.row_in(slot);
-      if (rows++ == 0) {
-        closure_.assign(row.begin(), row.end());
-      } else {
-        keep_shared(closure_, row);
-      }
-      pacer_.step(row.size());
-      uncovered -= tidsets_.slots().worth(slot);
-      return rows < tuning::kRowsToGuessClosure && closure_.size() > rare.size();
-    });
-    if (uncovered == 0 || closure_.size() == rare.size()) return;
-
-    pacer_.step(closure_.size() * tidsets_.work(tidset));
-    erase_if(closure_, [&](Feature feature) {
-      return !holds(rare, feature) && !tidsets_.contains(tidsets_.of(feature), tidset);
-    });
-  }
-
-  // Intersects the rarest features first, and stops at the count of the rule, which is the least
-  // that the consequent can have.
-  Count count_consequent(Itemset rare, Count floor) {
-    by_count_.resize(closure_.size());
-    size_t size = 0;
-    for (Feature feature : closure_) {
-      const Count count = tidsets_.of(feature).count;
-      if (holds(rare, feature)) continue;
-      if (count == floor) return floor;
-      by_count_[size++] = {count, feature};
-    }
-    by_count_.resize(size);
-    std::ranges::make_heap(by_count_, std::greater{});
-    Tidset tidset = tidsets_.all();
-    for (; !by_count_.empty() && tidset.count > floor; by_count_.pop_back()) {
-      std::ranges::pop_heap(by_count_, std::greater{});
-      tidset = tidsets_.intersect(tidset, tidsets_.of(by_count_.back().second), buffer_);
-      pacer_.step(tidsets_.work(tidset));
-    }
-    return tidset.count;
-  }
-
-  uint32_t store(Itemset body) {
-    const size_t before = bodies_.size();
-    const uint32_t number = bodies_.add(body);
-    if (bodies_.size() > before) pacer_.keep(body.size());
-    return number;
+  uint32_t store(Itemset antecedent, Feature consequent, ItemsetPool& bodies) {
+    body_.assign(antecedent.begin(), antecedent.end());
+    body_.push_back(consequent);
+    sort(body_);
+    const size_t before = bodies.size();
+    const uint32_t number = bodies.add(body_);
+    if (bodies.size() > before) pacer_.keep(body_.size());
+    return n_closures_ + number;
   }
 
   const Tidsets& tidsets_;
   const Twins& twins_;
+  const CountedItemsets& rare_;
+  const Vector<uint32_t>& body_of_;
+  uint32_t n_closures_;
   Confidence min_conf_;
+  Runner& runner_;
   Pacer pacer_;
   PrefixTidsets prefixes_;
   ExtensionCounter counter_;
-  TidsetBuffer buffer_;
-  Vector<Feature> lasts_, closure_, others_, variant_, scratch_;
-  std::vector<std::pair<Count, Feature>> by_count_;
-  ItemsetPool bodies_;
-  Rules rules_;
+  Vector<Feature> others_, variant_, body_;
 };
 
 }  // namespace
 
-Rules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                 Runner& runner) {
+RareRules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
+                     Runner& runner) {
   const Twins twins(tidsets);
-  const CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, runner);
+  const RareCounts counts = min_conf.is_one() ? RareCounts::kWhereCheap : RareCounts::kExact;
+  CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, counts, runner);
   runner.reset_budget();
+  Closures closures = find_closures(tidsets, rare, min_count, runner);
 
-  // Each task pays for its own copy of a body, so the tasks must not depend on the threads.
-  const Ranges ranges{rare.size(), std::clamp<size_t>(rare.size() / tuning::kItemsetsPerTask, 1,
-                                                      tuning::kMostRuleTasks)};
-  std::vector<Rules> parts(ranges.count);
-  PerWorker<RuleMaker> makers(runner);
-  runner.for_each("making rare rules", ranges.count, [&](size_t task, unsigned worker) {
-    RuleMaker& maker = makers.get(worker, tidsets, twins, min_conf, runner);
-    maker.add(rare.sets, ranges.begin(task), ranges.end(task));
-    parts[task] = maker.take();
+  const Ranges ranges = rule_tasks(rare.size());
+  std::vector<RulePlan> plans(ranges.count);
+  PerWorker<RareRuleMaker> makers(runner);
+  const auto maker = [&](unsigned worker) -> RareRuleMaker& {
+    return makers.get(worker, tidsets, twins, rare, closures, min_conf, runner);
+  };
+  runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
+    plans[task] = maker(worker).plan(ranges.begin(task), ranges.end(task));
   });
-  return concatenate(parts, runner);
+  const Vector<Count> consequent_counts = count_consequents(tidsets, rare, closures, runner);
+
+  size_t n_rules = 0, n_features = 0;
+  for (RulePlan& plan : plans) {
+    n_rules += std::exchange(plan.rules, n_rules);
+    n_features += std::exchange(plan.features, n_features);
+  }
+  Rules rules;
+  rules.resize(n_rules, n_features);
+  std::vector<HashedItemsets> bodies(1 + ranges.count);
+  runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
+    bodies[1 + task] = maker(worker).write(ranges.begin(task), ranges.end(task), plans[task], consequent_counts, rules);
+  });
+  if (min_conf.is_one()) {
+    rules.bodies = std::move(closures.bodies);
+    return {std::move(rules), std::move(closures.holders)};
+  }
+
+  const size_t n_closures = closures.bodies.size();
+  bodies[0] = hashed(std::move(closures.bodies));
+  United united = unite(std::move(bodies), runner);
+  for (size_t task = 0, rule = 0; task < ranges.count; ++task) {
+    for (const size_t end = task + 1 < ranges.count ? plans[task + 1].rules : n_rules; rule < end; ++rule) {
+      uint32_t& body = rules.body_of[rule];
+      if (body >= n_closures) body = united.numbers[1 + task][body - n_closures];
+    }
+  }
+  rules.bodies = std::move(united.sets);
+  return {std::move(rules), std::move(closures.holders)};
 }
 
 }  // namespace armfast

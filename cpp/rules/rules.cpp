@@ -29,6 +29,13 @@ bool Confidence::met_by(Count count, Count antecedent_count) const {
          multiply(static_cast<uint64_t>(antecedent_count), numerator);
 }
 
+void Rules::resize(size_t rules, size_t features) {
+  antecedents.offsets.resize(rules + 1);
+  antecedents.features.resize(features);
+  body_of.resize(rules);
+  for (Vector<Count>* each : {&counts, &antecedent_counts, &consequent_counts}) each->resize(rules);
+}
+
 void Rules::validate() const {
   const auto require = [](bool holds) {
     if (!holds) throw InputError("the arrays of the rules do not fit together");
@@ -50,17 +57,13 @@ void Rules::validate() const {
 }
 
 Rules concatenate(std::vector<Rules>& parts, Runner& runner) {
-  ItemsetPool bodies;
-  Vector<uint32_t> renumbered;
+  uint32_t before = 0;
   for (Rules& part : parts) {
-    renumbered.resize(part.bodies.size());
-    for (size_t i = 0; i < renumbered.size(); ++i) renumbered[i] = bodies.add(part.bodies[i]);
-    for (uint32_t& body : part.body_of) body = renumbered[body];
-    part.bodies = {};
-    runner.check();
+    for (uint32_t& body : part.body_of) body += before;
+    before += static_cast<uint32_t>(part.bodies.size());
   }
   return {concatenate_itemsets(parts, &Rules::antecedents, runner),
-          std::move(bodies).release(),
+          concatenate_itemsets(parts, &Rules::bodies, runner),
           concatenate(parts, &Rules::body_of, runner),
           concatenate(parts, &Rules::counts, runner),
           concatenate(parts, &Rules::antecedent_counts, runner),

@@ -27,11 +27,14 @@ struct Rules {
     consequent_counts.push_back(consequent_count);
   }
 
+  // Makes room for so many rules and features of antecedents, and leaves them unset.
+  void resize(size_t rules, size_t features);
+
   // Throws InputError unless the arrays fit together. For rules from outside the core.
   void validate() const;
 };
 
-// The rules of all parts, with equal bodies stored once.
+// The rules of all parts, no two of which have a body in common.
 Rules concatenate(std::vector<Rules>& parts, Runner& runner);
 
 // The least confidence of a rule, as an exact fraction.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.lazy import LazySequence
-from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._contexts.context import Context, merged
 from armfast._methods.reasons import Rule
 from armfast._methods.scorer import State
 
@@ -22,13 +22,15 @@ Arrays = Mapping[str, NDArray[Any]]
 
 def lengths(arrays: Arrays) -> NDArray[np.int64]:
     """The number of features in each rule."""
-    return np.diff(arrays["body_indptr"])[arrays["body_of"]]
+    return np.diff(arrays["body_indptr"]).take(arrays["body_of"])
 
 
 def lifts(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
     """The lift of each rule."""
-    confidence = arrays["counts"] / arrays["antecedent_counts"]
-    return np.asarray(confidence * n_rows / arrays["consequent_counts"])
+    lift: NDArray[np.float64] = arrays["counts"] / arrays["antecedent_counts"]
+    lift *= n_rows
+    lift /= arrays["consequent_counts"]
+    return lift
 
 
 class RuleScorer(ABC):
@@ -51,9 +53,6 @@ class RuleScorer(ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.state,)
-
-    def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
-        return self._matcher.score(distinct_rows(context), settings).take(merged(context).row_of)
 
     def rules(self, names: Sequence[Hashable]) -> Sequence[Rule]:
         order = np.argsort(-self._weights, kind="stable")

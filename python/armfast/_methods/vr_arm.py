@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from armfast import _core
 from armfast._basics.messages import Option, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, out_of, percent
+from armfast._contexts.context import Context, distinct_rows, merged
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
 from armfast._methods.scorer import Method, State
 
@@ -22,6 +24,16 @@ class RareRules(RuleScorer):
     """A fitted VR-ARM."""
 
     violated = False
+
+    def __init__(self, state: State, rules: _core.Rules | None = None) -> None:
+        super().__init__(state, rules)
+        # What mining learned about its own rows, until they are scored or gone.
+        self.holders: WeakKeyDictionary[_core.DistinctRows, _core.Holders] = WeakKeyDictionary()
+
+    def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
+        distinct = distinct_rows(context)
+        scores = self._matcher.score(distinct, settings, self.holders.pop(distinct, None))
+        return scores.take(merged(context).row_of)
 
     @property
     def summary(self) -> str:
@@ -51,7 +63,7 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
     n_rows = int(distinct.weights.sum())
     cut = options.rare_cut(n_rows, MAX_SUPP)
     with advising(advice(options)):
-        rules = _core.rare_rules(
+        rules, holders = _core.rare_rules(
             distinct, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
         )
     arrays = rules.arrays()
@@ -64,7 +76,9 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
         "aggregate": options.aggregate or "sum",
         "warnings": [] if len(weights) else [_why_no_rule(options, cut, n_rows)],
     }
-    return RareRules(State(values, {"weights": weights}), rules)
+    scorer = RareRules(State(values, {"weights": weights}), rules)
+    scorer.holders[distinct] = holders
+    return scorer
 
 
 def advice(options: Options) -> str:
@@ -76,9 +90,15 @@ def advice(options: Options) -> str:
 def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
     lift = lifts(arrays, n_rows)
     # Summing in sorted order keeps the norm independent of the order of the columns.
-    norm = np.sqrt(np.cumsum(np.sort(lift * lift))[-1:])
-    interest = np.minimum(lift / norm, 1 - 1e-12)
-    return np.asarray(-np.log1p(-interest) / np.log(2) * lengths(arrays))
+    squares = lift * lift
+    squares.sort()
+    norm = np.sqrt(np.cumsum(squares, out=squares)[-1:])
+    # In place, since for a million rules fresh memory costs as much as the arithmetic.
+    minus_interest = np.maximum(np.divide(lift, -norm, out=lift), -(1 - 1e-12), out=lift)
+    weights = np.log1p(minus_interest, out=squares)
+    weights /= -np.log(2)
+    weights *= lengths(arrays)
+    return weights
 
 
 def _why_no_rule(options: Options, cut: int, n_rows: int) -> str:
