@@ -28,6 +28,7 @@ struct BudgetError : std::runtime_error {
 
   const char* limit;  // "budget", "time_limit" or "depth".
   double value;
+  bool making_rules = false;  // The itemsets were mined, and it is their rules that are too many.
 };
 
 }  // namespace armfast

@@ -26,6 +26,9 @@ constexpr size_t kRowsPerFetch = 64;
 // The same for steps of some tens of nanoseconds, such as looking up an itemset.
 constexpr size_t kItemsetsPerShare = size_t{1} << 13;
 
+// Up to this many keys, moving each to its place is quicker than counting bytes in 256 bins.
+constexpr size_t kMostKeysToInsert = 32;
+
 // 64-bit indices are narrowed in blocks of this many, which stay in the L1 cache.
 constexpr size_t kIndicesPerBlock = 1024;
 

@@ -21,6 +21,12 @@ py::object translated(const InputError& error) {
   return python("bad_input")(problem, error.kind, **place);
 }
 
+py::object translated(const BudgetError& error) {
+  py::object made = python("BudgetError")(python("over_limit")(error.what(), error.limit, error.value));
+  made.attr("making_rules") = error.making_rules;
+  return made;
+}
+
 }  // namespace
 
 void register_errors() {
@@ -30,8 +36,7 @@ void register_errors() {
     } catch (const InputError& error) {
       PyErr_SetObject(python("InputError").ptr(), translated(error).ptr());
     } catch (const BudgetError& error) {
-      PyErr_SetObject(python("BudgetError").ptr(),
-                      python("over_limit")(error.what(), error.limit, error.value).ptr());
+      PyErr_SetObject(python("BudgetError").ptr(), translated(error).ptr());
     }
   });
 }

@@ -7,6 +7,7 @@ void register_settings(nanobind::module_& module);
 void register_rows(nanobind::module_& module);
 void register_mining(nanobind::module_& module);
 void register_rules(nanobind::module_& module);
+void register_frames(nanobind::module_& module);
 void register_classic(nanobind::module_& module);
 void register_auto(nanobind::module_& module);
 void register_logs(nanobind::module_& module);
@@ -23,6 +24,7 @@ NB_MODULE(_core, module) {
   register_rows(module);
   register_mining(module);
   register_rules(module);
+  register_frames(module);
   register_classic(module);
   register_auto(module);
   register_logs(module);

@@ -89,13 +89,7 @@ class FrequentRuleMaker {
   Rules rules_;
 };
 
-}  // namespace
-
-Rules frequent_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                     Runner& runner) {
-  const CountedItemsets maximal = maximal_frequent(tidsets.distinct(), min_count, max_len, runner);
-  runner.reset_budget();
-
+Rules rules_of_maximal(const Tidsets& tidsets, const CountedItemsets& maximal, Confidence min_conf, Runner& runner) {
   const Ranges ranges = runner.split(maximal.size(), 1);
   std::vector<Rules> parts(ranges.count);
   PerWorker<FrequentRuleMaker> makers(runner);
@@ -107,6 +101,14 @@ Rules frequent_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Co
     parts[task] = maker.take();
   });
   return concatenate(parts, runner);
+}
+
+}  // namespace
+
+Rules frequent_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
+                     Runner& runner) {
+  const CountedItemsets maximal = maximal_frequent(tidsets.distinct(), min_count, max_len, runner);
+  return after_mining(runner, [&] { return rules_of_maximal(tidsets, maximal, min_conf, runner); });
 }
 
 }  // namespace armfast

@@ -136,14 +136,23 @@ class RareRuleMaker {
   Vector<Feature> others_, variant_, body_;
 };
 
-}  // namespace
+// The bodies of all rules: the closures, and then those that the tasks numbered after them.
+Itemsets all_bodies(Itemsets closures, std::vector<HashedItemsets> parts, const std::vector<RulePlan>& plans,
+                    Vector<uint32_t>& body_of, Runner& runner) {
+  const size_t n_closures = closures.size();
+  parts.insert(parts.begin(), hashed(std::move(closures)));
+  United united = unite(std::move(parts), runner);
+  for (size_t task = 0, rule = 0; task < plans.size(); ++task) {
+    for (const size_t end = task + 1 < plans.size() ? plans[task + 1].rules : body_of.size(); rule < end; ++rule) {
+      uint32_t& body = body_of[rule];
+      if (body >= n_closures) body = united.numbers[1 + task][body - n_closures];
+    }
+  }
+  return std::move(united.sets);
+}
 
-RareRules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                     Runner& runner) {
-  const Twins twins(tidsets);
-  const RareCounts counts = min_conf.is_one() ? RareCounts::kWhereCheap : RareCounts::kExact;
-  CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, counts, runner);
-  runner.reset_budget();
+RareRules rules_of_rare(const Tidsets& tidsets, const Twins& twins, CountedItemsets& rare, Count min_count,
+                        Confidence min_conf, Runner& runner) {
   Closures closures = find_closures(tidsets, rare, min_count, runner);
 
   const Ranges ranges = rule_tasks(rare.size());
@@ -155,35 +164,35 @@ RareRules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Co
   runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
     plans[task] = maker(worker).plan(ranges.begin(task), ranges.end(task));
   });
-  const Vector<Count> consequent_counts = count_consequents(tidsets, rare, closures, runner);
-
   size_t n_rules = 0, n_features = 0;
   for (RulePlan& plan : plans) {
     n_rules += std::exchange(plan.rules, n_rules);
     n_features += std::exchange(plan.features, n_features);
   }
+
+  const Vector<Count> consequent_counts = count_consequents(tidsets, rare, closures, runner);
   Rules rules;
   rules.resize(n_rules, n_features);
-  std::vector<HashedItemsets> bodies(1 + ranges.count);
+  std::vector<HashedItemsets> bodies(ranges.count);
   runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
-    bodies[1 + task] = maker(worker).write(ranges.begin(task), ranges.end(task), plans[task], consequent_counts, rules);
+    bodies[task] = maker(worker).write(ranges.begin(task), ranges.end(task), plans[task], consequent_counts, rules);
   });
-  if (min_conf.is_one()) {
-    rules.bodies = std::move(closures.bodies);
-    return {std::move(rules), std::move(closures.holders)};
+  rules.bodies = std::move(closures.bodies);
+  if (!min_conf.is_one()) {
+    rules.bodies = all_bodies(std::move(rules.bodies), std::move(bodies), plans, rules.body_of, runner);
   }
-
-  const size_t n_closures = closures.bodies.size();
-  bodies[0] = hashed(std::move(closures.bodies));
-  United united = unite(std::move(bodies), runner);
-  for (size_t task = 0, rule = 0; task < ranges.count; ++task) {
-    for (const size_t end = task + 1 < ranges.count ? plans[task + 1].rules : n_rules; rule < end; ++rule) {
-      uint32_t& body = rules.body_of[rule];
-      if (body >= n_closures) body = united.numbers[1 + task][body - n_closures];
-    }
-  }
-  rules.bodies = std::move(united.sets);
   return {std::move(rules), std::move(closures.holders)};
+}
+
+}  // namespace
+
+RareRules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
+                     Runner& runner) {
+  const Twins twins(tidsets);
+  // Only itemsets with a rule need their count, and most have no exact one.
+  const RareCounts counts = min_conf.is_one() ? RareCounts::kWhereCheap : RareCounts::kExact;
+  CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, counts, runner);
+  return after_mining(runner, [&] { return rules_of_rare(tidsets, twins, rare, min_count, min_conf, runner); });
 }
 
 }  // namespace armfast

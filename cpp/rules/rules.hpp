@@ -1,6 +1,7 @@
 // Association rules in flat arrays.
 #pragma once
 
+#include "errors.hpp"
 #include "itemsets.hpp"
 #include "runner.hpp"
 
@@ -36,6 +37,18 @@ struct Rules {
 
 // The rules of all parts, no two of which have a body in common.
 Rules concatenate(std::vector<Rules>& parts, Runner& runner);
+
+// Returns make(), the part of a call that makes rules of mined itemsets. It has the whole budget again.
+template <class Make>
+auto after_mining(Runner& runner, Make&& make) {
+  runner.reset_budget();
+  try {
+    return make();
+  } catch (BudgetError& error) {
+    error.making_rules = true;
+    throw;
+  }
+}
 
 // The least confidence of a rule, as an exact fraction.
 struct Confidence {

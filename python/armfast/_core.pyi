@@ -1,11 +1,14 @@
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias, final
+from typing import Any, TypeAlias, TypeVar, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+_T = TypeVar("_T")
 # The distinct rows, and for each row of the input its distinct row.
 _Merged: TypeAlias = tuple[DistinctRows, NDArray[np.uint32]]
+# The indptr and indices of itemsets.
+_Ragged: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32]]
 # The indptr, indices and counts of itemsets.
 _Itemsets: TypeAlias = tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.int64]]
 
@@ -98,8 +101,21 @@ class Matcher:
     def __init__(
         self, rules: Rules, weights: ArrayLike, violated: bool, aggregate: str
     ) -> None: ...
-    def score(self, distinct: DistinctRows, settings: Settings, holders: Holders | None = None) -> NDArray[np.float64]: ...
+    def score(
+        self, distinct: DistinctRows, settings: Settings, holders: Holders | None = None
+    ) -> NDArray[np.float64]: ...
     def rules_of(self, row: ArrayLike, /) -> NDArray[np.uint32]: ...
+
+def take_sorted(
+    indptr: ArrayLike, indices: ArrayLike, chosen: ArrayLike, settings: Settings, /
+) -> _Ragged: ...
+def take_consequents(rules: Rules, chosen: ArrayLike, settings: Settings, /) -> _Ragged: ...
+def name_each(
+    indptr: ArrayLike, indices: ArrayLike, names: tuple[Any, ...], kind: type[_T], /
+) -> list[_T]: ...
+
+# A stable argsort of whole numbers.
+def ascending_order(keys: ArrayLike, /) -> NDArray[np.uint32]: ...
 
 DOUBT: int
 

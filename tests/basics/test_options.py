@@ -67,7 +67,7 @@ def test_a_misspelled_option_is_named():
     [
         (WORKED_EXAMPLE, {"max_supp": 0.01}, r"nothing that occurs can be rare.*max_supp=0\.33"),
         (np.eye(30), {"max_supp": 0.1}, "implies another feature; try"),
-        (np.eye(30), {"min_supp": 0.1}, "try a lower min_supp="),
+        (np.eye(30) + np.eye(30, k=1), {"min_supp": 0.1}, "try a lower min_supp="),
     ],
 )
 def test_no_rule_gives_a_warning(matrix, options, message):

@@ -31,7 +31,7 @@ ENDLESS = [{"max_supp": 0.01}, {"min_supp": 0.05}]
         (
             NOISE,
             {"max_supp": 0.02},
-            r"minimal rare.*budget=10000000; set max_len=2, raise max_supp=",
+            r"minimal rare.*budget=10000000; use method='auto'.*max_len=2, or raise max_supp=",
         ),
         (NOISE, {"min_count": 6, "budget": 10**5}, r"maximal frequent.*raise min_count="),
         (np.repeat(NOISE[:, :6], 50, axis=1), {"max_supp": 0.05, "min_conf": 0.1}, "rare rules"),
@@ -56,7 +56,7 @@ def test_the_advice_works():
 
 @pytest.mark.parametrize("options", ENDLESS)
 def test_the_time_limit(options):
-    with pytest.raises(BudgetError, match=r"time_limit=0\.2 seconds; set max_len="):
+    with pytest.raises(BudgetError, match=r"time_limit=0\.2 seconds; .*set max_len="):
         armfast.detect(TALL_NOISE, **options, time_limit=0.2)
 
 

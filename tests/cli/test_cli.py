@@ -93,7 +93,7 @@ def test_json_output(capsys, table):
         ("detect table.csv -o out.xls", "must end in one of .csv, .json"),
         ("detect table.csv -o absent/out.csv", "folder does not exist"),
         ("detect table.csv -o table.csv", "is also an input"),
-        ("detect table.csv --min-count 1 --budget 1 -o out.csv", "--budget 1; set --max-len 3"),
+        ("detect table.csv --min-count 1 --budget 1 -o out.csv", "--budget 1; set --max-len 2"),
         ("score table.csv table.csv", "not a model"),
         ("hunt", "invalid choice"),
     ],

@@ -35,8 +35,8 @@ std::vector<double> results() {
     }
   }
 
-  const size_t n_rows = 3000;
-  for (size_t n_columns : {13, 64, 150}) {
+  // The last is tall enough to be counted in stretches and matched in blocks.
+  for (const auto& [n_rows, n_columns] : {std::pair<size_t, size_t>{3000, 13}, {3000, 64}, {3000, 150}, {40000, 40}}) {
     std::vector<uint8_t> cells(n_rows * n_columns);
     for (size_t i = 0; i < cells.size(); ++i) cells[i] = random() % (2 + i % n_columns) ? 0 : i | 1;
     Runner runner(2);
@@ -44,11 +44,13 @@ std::vector<double> results() {
     const Merged merged =
         merge_dense({cells.data(), n_rows, n_columns, stride, 1, 1, "", ""}, runner);
     note(merged.distinct.rows.features);
-    note(maximal_frequent(merged.distinct, 20, 1000, runner).counts);
+    note(maximal_frequent(merged.distinct, n_rows / 150, 1000, runner).counts);
     const Tidsets tidsets(merged.distinct, runner);
-    const Rules rules = rare_rules(tidsets, 40, 1000, {1, 2}, runner);
+    const auto [rules, holders] = rare_rules(tidsets, n_rows / 75, 1000, {1, 2}, runner);
     const std::vector<double> weights(rules.counts.begin(), rules.counts.end());
-    note(Matcher(rules, weights, Match::kSatisfied, Aggregate::kSum).score(tidsets, runner));
+    const Matcher matcher(rules, weights, Match::kSatisfied, Aggregate::kSum);
+    note(matcher.score(tidsets, runner));
+    note(matcher.score(tidsets, runner, &holders));
   }
   return all;
 }

@@ -21,6 +21,8 @@ from armfast._models.detect import score
 from armfast._results.result import findings_of
 from contexts import WORKED_EXAMPLE, baskets, matrices
 
+pytestmark = pytest.mark.filterwarnings("ignore:no rule was found")
+
 
 def scored(training, rows):
     """The rows, scored by what the training rows taught."""

@@ -64,7 +64,7 @@ def test_od_follows_a_chain_of_rules():
 @pytest.mark.parametrize("method", ["fpof", "od"])
 def test_finding_nothing_is_a_warning(method):
     with pytest.warns(armfast.ArmfastWarning, match="every score is 0.*lower min_supp="):
-        found = armfast.detect(letters("a", "b", "c"), method=method, min_supp=0.5)
+        found = armfast.detect(letters("ab", "cd", "ef"), method=method, min_supp=0.5)
     assert not found.scores.any()
 
 
@@ -72,7 +72,7 @@ def test_finding_nothing_is_a_warning(method):
 def test_dense_rows_shorten_the_default_length(method):
     matrix = np.random.default_rng(0).random((50, 200)) < 0.95
     assert "up to 2 features" in armfast.detect(matrix, method=method).summary
-    with pytest.raises(armfast.BudgetError, match="budget=50000; lower max_len="):
+    with pytest.raises(armfast.BudgetError, match="budget=50000; set max_len=2"):
         armfast.detect(matrix, method=method, max_len=9, budget=50_000)
 
 

@@ -72,6 +72,7 @@ def test_weights_equal_their_definition():
     np.testing.assert_allclose(review.result().scores[first[9:]], expected, rtol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:no rule was found")
 @given(matrices(most_columns=14, most_rows=15), st.integers(0, 999), st.booleans())
 def test_a_whole_review_offers_each_row_once_adds_up_and_undoes(matrix, seed, related):
     rng = np.random.default_rng(seed)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from armfast._basics.text import counted
 
 T = TypeVar("T")
+S = TypeVar("S", bound="LazySequence[Any]")
 SHOWN = 10
 
 
@@ -19,6 +20,16 @@ class LazySequence(Sequence[T]):
 
     def __init__(self, keys: NDArray[Any] | range, make: Callable[[int], T], noun: str) -> None:
         self._keys, self._make, self._noun = keys, make, noun
+
+    def as_type(self, kind: type[S]) -> S:
+        """The same items, in a subclass that can do more with them."""
+        return kind(self._keys, self._make, self._noun)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A function that was made inside another cannot be pickled, but its items can.
+        if "<locals>" in getattr(self._make, "__qualname__", ""):
+            return type(self), (range(len(self)), list(self).__getitem__, self._noun)
+        return type(self), (self._keys, self._make, self._noun)
 
     def __len__(self) -> int:
         return len(self._keys)
@@ -48,3 +59,10 @@ class LazySequence(Sequence[T]):
         if len(self) > SHOWN:
             lines.append(f"  and {len(self) - SHOWN:,} more")
         return "\n".join(lines)
+
+
+def as_array(keys: NDArray[Any] | range) -> NDArray[np.int64]:
+    """The keys of a sequence as an array. NumPy would go through a range one by one."""
+    if isinstance(keys, range):
+        return np.arange(keys.start, keys.stop, keys.step, dtype=np.int64)
+    return keys.astype(np.int64, copy=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +14,7 @@ from typing import Any
 
 from armfast import _core
 from armfast._basics.errors import BudgetError, InputError
-from armfast._basics.messages import given, words
+from armfast._basics.messages import Option, given, joined, message_of, words
 from armfast._basics.threads import thread_count
 
 # At most about 1 GB, and a few seconds to fill.
@@ -143,12 +143,26 @@ def whole_number(name: str, value: Any, least: int = 1) -> int:
 
 
 @contextlib.contextmanager
-def advising(advice: str) -> Iterator[None]:
-    """Add to a BudgetError the options that would shrink the work."""
+def advising(advice: str | Callable[[BudgetError], Iterable[str]] = "") -> Iterator[None]:
+    """Add to a BudgetError the ways to shrink the work, and last the limit to raise.
+
+    A function gives the ways only when they are needed, the most promising first.
+    """
     try:
         yield
     except BudgetError as error:
-        raise BudgetError(words("{}; {}, or raise that limit", error, advice)) from None
+        ways = [*(advice(error) if callable(advice) else [advice]), raising_the_limit(error)]
+        ways = [way for way in ways if way]
+        text = words("{}; {}", error, joined(", or ", ways)) if ways else message_of(error)
+        raise BudgetError(text) from None
+
+
+def raising_the_limit(reached: object) -> str:
+    """The advice to raise the limit that a message names. It is empty where nobody can."""
+    for limit in message_of(reached).options:
+        if (limit.name, limit.value) != ("budget", MOST_BUDGET):
+            return words("raise {}", Option(limit.name))
+    return ""
 
 
 def _is_number(value: object) -> bool:

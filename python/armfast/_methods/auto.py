@@ -17,9 +17,11 @@ from numpy.typing import NDArray
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.lazy import LazySequence
+from armfast._basics.messages import words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted
 from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.advice import NO_RULE
 from armfast._methods.auto_reasons import Term, Wording, inherited
 from armfast._methods.reasons import Reason, Rule
 from armfast._methods.scorer import Method, State
@@ -44,8 +46,6 @@ class Family(NamedTuple):
 class Auto:
     """The fitted method. The state's only value is n_rows."""
 
-    warnings: Sequence[str] = ()
-
     def __init__(self, core: _core.AutoScorer) -> None:
         self.core = core
         self.n_rows = core.n_rows
@@ -64,6 +64,11 @@ class Auto:
         arrays = self.core.arrays()
         rules = sum(len(arrays[name]) for name in ("counts", "rule_counts", "clash_counts"))
         return f"auto: {counted(rules, 'rule')}, flagging from {self.flag_above:.1f} bits"
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        learned = len(self.core.arrays()["counts"]) > 0
+        return () if learned else (words("{}: no row has any feature", NO_RULE),)
 
     @cached_property
     def wording(self) -> Wording:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from armfast import _core
 from armfast._basics.errors import over_limit
 from armfast._basics.messages import words
-from armfast._basics.options import MOST_BUDGET, Options
+from armfast._basics.options import MOST_BUDGET, Options, raising_the_limit
 from armfast._basics.text import counted
 from armfast._methods.code_scorer import CodeScorer
 from armfast._methods.scorer import Method, State
@@ -50,13 +50,18 @@ def fit(distinct: _core.DistinctRows, options: Options) -> GroupCodes:
     elif options.budget is None:
         options = replace(options, budget=MOST_BUDGET)
     arrays, stopped = _core.comprex(distinct, options.settings())
-    early = "CompreX returns its best model so far: {}; raise that limit to go further"
     values = {
         "n_rows": int(distinct.weights.sum()),
         "converged": not stopped,
-        "warnings": [words(early, over_limit(*stopped))] if stopped else [],
+        "warnings": [_stopped_early(over_limit(*stopped))] if stopped else [],
     }
     return GroupCodes(State(values, arrays))
+
+
+def _stopped_early(reached: str) -> str:
+    raising = raising_the_limit(reached)
+    further = words("; {} to go further", raising) if raising else ""
+    return words("CompreX returns its best model so far: {}{}", reached, further)
 
 
 METHOD = Method(fit, GroupCodes, (), weighs_unseen=True)

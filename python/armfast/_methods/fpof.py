@@ -16,7 +16,7 @@ from armfast._basics.ragged import take_rows
 from armfast._basics.text import counted, listing, out_of
 from armfast._contexts.context import Context, distinct_rows, merged
 from armfast._methods.classic_scorer import ClassicScorer, empty_itemsets, members
-from armfast._methods.frequent_part import cut_option, frequent_part, limits
+from armfast._methods.frequent_part import cut_option, fewer_itemsets, frequent_part, limits
 from armfast._methods.reasons import Reason
 from armfast._methods.scorer import Method, State
 
@@ -72,16 +72,16 @@ class FrequentPatterns(ClassicScorer):
 def fit(distinct: _core.DistinctRows, options: Options) -> FrequentPatterns:
     """Mine the frequent itemsets, and keep them commonest first."""
     part, option = frequent_part(distinct, options, MAX_LEN), cut_option(options)
-    with advising(words("lower {max_len=}, raise {}", Option(option))):
+    with advising(lambda _: fewer_itemsets(part, options)):
         indptr, indices, counts = _core.frequent(
             part.distinct, part.cut, part.max_len, options.settings()
         )
     order = np.argsort(-counts, kind="stable")
     indptr, indices = take_rows(indptr, indices, order)
     no_pattern = words(
-        "no pattern was found, so every score is 0: no feature is in {}; try a lower {}",
+        "no pattern was found, so every score is 0: no feature is in {}{}",
         counted(part.cut, "row"),
-        Option(option),
+        words("; try a lower {}", Option(option)) if len(distinct.indices) else "",
     )
     values = {
         "n_rows": part.n_rows,

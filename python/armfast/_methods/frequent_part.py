@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from armfast import _core
+from armfast._basics.messages import Message
 from armfast._basics.options import Options
 from armfast._basics.text import counted
+from armfast._methods import advice
 
 MIN_SUPP = 0.1
 # The default length keeps the number of possible itemsets within this, however dense the rows.
@@ -34,6 +36,13 @@ def frequent_part(distinct: _core.DistinctRows, options: Options, longest: int) 
     part, _ = distinct.project(renamed, distinct.n_features, options.unlimited())
     default = _affordable_length(int(frequent.sum()), longest)
     return FrequentPart(part, n_rows, cut, options.longest() if options.max_len else default)
+
+
+def fewer_itemsets(part: FrequentPart, options: Options) -> list[Message]:
+    """How to get fewer of the part's frequent itemsets."""
+    lengths = range(min(part.max_len - 1, 3), 1, -1)
+    shorter = advice.shorter(part.distinct, part.cut, options, lengths, lambda length: length)
+    return shorter + advice.higher_cut(cut_option(options), part.cut, part.distinct)
 
 
 def limits(cut: int, max_len: int) -> str:

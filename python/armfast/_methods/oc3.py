@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._basics.messages import Option, words
 from armfast._basics.options import MOST_BUDGET, Options, advising
 from armfast._basics.text import counted
+from armfast._methods.advice import higher_cut
 from armfast._methods.code_scorer import CodeScorer
 from armfast._methods.frequent_part import cut_option
 from armfast._methods.scorer import Method, State
@@ -50,7 +50,7 @@ def fit(distinct: _core.DistinctRows, options: Options) -> KrimpCodes:
         cut, most = MIN_COUNT, CANDIDATES
     else:
         cut, most = options.frequent_cut(n_rows, 1), MOST_BUDGET
-    with advising(words("raise {}", Option(cut_option(options)))):
+    with advising(lambda _: higher_cut(cut_option(options), cut, distinct)):
         arrays, candidates, cut = _core.krimp(distinct, cut, most, options.settings())
     return KrimpCodes(State({"n_rows": n_rows, "cut": cut, "candidates": candidates}, arrays))
 

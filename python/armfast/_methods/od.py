@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.lazy import LazySequence
-from armfast._basics.messages import Option, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, percent
 from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods.advice import why_no_frequent_rule
 from armfast._methods.classic_scorer import ClassicScorer, members
-from armfast._methods.frequent_part import cut_option, frequent_part, limits
+from armfast._methods.frequent_part import cut_option, fewer_itemsets, frequent_part, limits
 from armfast._methods.reasons import Rule
+from armfast._methods.rule_columns import RuleColumns, RuleMaker, columns_of
 from armfast._methods.scorer import Method, State
 
 MIN_CONF = 0.9
@@ -34,7 +36,8 @@ class ConfidentRules(ClassicScorer):
         self._body_of = self._integers("body_of", size, size)
         self._antecedents = self._itemsets("antecedent", size)
         self._bodies = self._itemsets("body", size)
-        self._closure = _core.AssociativeClosure(_core.Rules(dict(state.arrays)))
+        self._rules = _core.Rules(dict(state.arrays))
+        self._closure = _core.AssociativeClosure(self._rules)
         self._limits = limits(self._number("cut"), self._number("max_len"))
 
     @property
@@ -48,7 +51,8 @@ class ConfidentRules(ClassicScorer):
 
     def rules(self, names: Sequence[Hashable]) -> Sequence[Rule]:
         order = np.argsort(-self._counts / self._antecedent_counts, kind="stable")
-        return LazySequence(order, partial(self._rule, names, None, 0.0), "rule")
+        make = RuleMaker(names, partial(self._rule, names, None, 0.0), self._columns_of)
+        return LazySequence(order, make, "rule")
 
     def explain(self, context: Context, row: int) -> Sequence[Rule]:
         features = merged(context).features_of(row)
@@ -59,6 +63,9 @@ class ConfidentRules(ClassicScorer):
 
     def headlines(self, context: Context, row: int, most: int) -> Sequence[Rule]:
         return self.explain(context, row)[:most]
+
+    def _columns_of(self, chosen: NDArray[Any]) -> RuleColumns:
+        return columns_of(self._rules, chosen, self.n_rows, np.zeros(len(chosen)))
 
     def _rule(
         self, names: Sequence[Hashable], present: frozenset[int] | None, weight: float, i: int
@@ -90,23 +97,17 @@ class ConfidentRules(ClassicScorer):
 
 def fit(distinct: _core.DistinctRows, options: Options) -> ConfidentRules:
     """Mine the rules that no shorter rule makes redundant."""
-    part, option = frequent_part(distinct, options, distinct.n_features), cut_option(options)
-    with advising(words("lower {max_len=}, raise {}", Option(option))):
+    part = frequent_part(distinct, options, distinct.n_features)
+    with advising(lambda _: fewer_itemsets(part, options)):
         arrays = _core.minimal_confident_rules(
             part.distinct, part.cut, part.max_len, options.confidence(MIN_CONF), options.settings()
         ).arrays()
-    no_rule = words(
-        "no rule was found, so every score is 0: no two features share {} with enough "
-        "confidence; try a lower {} or {min_conf=}",
-        counted(part.cut, "row"),
-        Option(option),
-    )
-    values = {
-        "n_rows": part.n_rows,
-        "cut": part.cut,
-        "max_len": part.max_len,
-        "warnings": [] if len(arrays["counts"]) else [no_rule],
-    }
+    warnings = []
+    if not len(arrays["counts"]):
+        warnings.append(
+            why_no_frequent_rule(distinct, part.distinct, part.cut, cut_option(options), options)
+        )
+    values = {"n_rows": part.n_rows, "cut": part.cut, "max_len": part.max_len, "warnings": warnings}
     return ConfidentRules(State(values, arrays))
 
 

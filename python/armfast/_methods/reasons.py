@@ -1,7 +1,5 @@
 """The reasons behind a score."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
@@ -17,6 +15,8 @@ class Reason:
         weight: What it adds to the score.
         text: The reason in words, safe to print.
     """
+
+    __module__ = "armfast"
 
     features: tuple[Hashable, ...]
     count: int
@@ -39,6 +39,8 @@ class Rule(Reason):
         lift: ``confidence`` over the share of all rows that have the consequent.
         missing: When the rule explains a row that violates it, what that row lacks.
     """
+
+    __module__ = "armfast"
 
     features: tuple[Hashable, ...] = field(repr=False)
     antecedent: tuple[Hashable, ...]

@@ -14,6 +14,7 @@ from armfast import _core
 from armfast._basics.lazy import LazySequence
 from armfast._contexts.context import Context, merged
 from armfast._methods.reasons import Rule
+from armfast._methods.rule_columns import RuleColumns, RuleMaker, columns_of
 from armfast._methods.scorer import State
 
 RULE_OPTIONS = ("min_conf", "max_len", "aggregate", "weight")
@@ -43,7 +44,7 @@ class RuleScorer(ABC):
         if rules is None:
             rules = _core.Rules(dict(state.arrays))
         self._weights = state.arrays["weights"].ravel()
-        self._arrays = rules.arrays()
+        self._rules, self._arrays = rules, rules.arrays()
         self._matcher = _core.Matcher(
             rules, self._weights, self.violated, state.values["aggregate"]
         )
@@ -55,8 +56,11 @@ class RuleScorer(ABC):
         return type(self), (self.state,)
 
     def rules(self, names: Sequence[Hashable]) -> Sequence[Rule]:
-        order = np.argsort(-self._weights, kind="stable")
-        return LazySequence(order, partial(self._rule, names, None), "rule")
+        # Weights are not negative, so they order as their bits do. Adding 0 turns -0.0 into 0.0.
+        bits = np.add(self._weights, 0.0, dtype=np.float64).view(np.int64)
+        order = _core.ascending_order(np.negative(bits, out=bits))
+        make = RuleMaker(names, partial(self._rule, names, None), self._columns_of)
+        return LazySequence(order, make, "rule")
 
     def explain(self, context: Context, row: int) -> Sequence[Rule]:
         features = merged(context).features_of(row)
@@ -73,6 +77,9 @@ class RuleScorer(ABC):
             firsts = np.concatenate([firsts, spare[: max(0, most - len(firsts))]])
         present = frozenset(features.tolist())
         return [self._rule(context.features, present, i) for i in matched[np.sort(firsts)[:most]]]
+
+    def _columns_of(self, chosen: NDArray[Any]) -> RuleColumns:
+        return columns_of(self._rules, chosen, self.n_rows, self._weights.take(chosen))
 
     def _matched(self, features: NDArray[np.uint32]) -> NDArray[np.uint32]:
         matched = self._matcher.rules_of(features)

@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._basics.messages import Option, words
+from armfast._basics.errors import BudgetError
+from armfast._basics.messages import Message
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, percent
 from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods import advice
+from armfast._methods.frequent_part import cut_option
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
 from armfast._methods.scorer import Method, State
 
@@ -61,24 +64,33 @@ def fit(distinct: _core.DistinctRows, options: Options) -> FrequentRules:
     frequent, _ = _only(
         distinct, np.flatnonzero(distinct.feature_counts() >= cut), options.unlimited()
     )
-    with advising(words("{} or {min_conf=}", advice(options))):
-        rules = _core.frequent_rules(
-            frequent, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
-        )
+    min_conf = options.confidence(MIN_CONF)
+
+    def ways(error: BudgetError) -> list[Message]:
+        return fewer_itemsets(frequent, cut, options) + advice.higher_confidence(error, min_conf)
+
+    with advising(ways):
+        rules = _core.frequent_rules(frequent, cut, options.longest(), min_conf, options.settings())
     arrays = rules.arrays()
     weights = lifts(arrays, n_rows) if options.weight == "lift" else _confidence_weights(arrays)
+    warnings = []
+    if not len(weights):
+        warnings.append(
+            advice.why_no_frequent_rule(distinct, frequent, cut, cut_option(options), options)
+        )
     values = {
         "n_rows": n_rows,
         "cut": cut,
         "aggregate": options.aggregate or "sum",
-        "warnings": [] if len(weights) else [_why_no_rule(options, cut)],
+        "warnings": warnings,
     }
     return FrequentRules(State(values, {"weights": weights}), rules)
 
 
-def advice(options: Options) -> str:
-    """How to get fewer frequent itemsets."""
-    return words("set {max_len=3}, raise {}", Option(_cut_option(options)))
+def fewer_itemsets(distinct: _core.DistinctRows, cut: int, options: Options) -> list[Message]:
+    """How to get fewer frequent itemsets, each of which has a rule for nearly every subset."""
+    shorter = advice.shorter(distinct, cut, options, range(3, 1, -1), lambda length: 2**length)
+    return shorter + advice.higher_cut(cut_option(options), cut, distinct)
 
 
 def _only(
@@ -96,19 +108,6 @@ def _confidence_weights(arrays: Arrays) -> NDArray[np.float64]:
     # An exact rule is weighed as if one more row had been mined, and had violated it.
     odds = np.where(violators > 0, rows / np.maximum(violators, 1), rows + 1)
     return np.asarray(np.log2(odds) * lengths(arrays))
-
-
-def _why_no_rule(options: Options, cut: int) -> str:
-    return words(
-        "no rule was found, so every score is 0: no two features share {} with enough "
-        "confidence; try a lower {} or {min_conf=}",
-        counted(cut, "row"),
-        Option(_cut_option(options)),
-    )
-
-
-def _cut_option(options: Options) -> str:
-    return "min_supp" if options.min_count is None else "min_count"
 
 
 METHOD = Method(fit, FrequentRules, ("min_supp", "min_count", *RULE_OPTIONS))

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._basics.messages import Option, words
+from armfast._basics.errors import BudgetError
+from armfast._basics.messages import Message, Option, joined, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, out_of, percent
 from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods import advice
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
 from armfast._methods.scorer import Method, State
 
@@ -62,9 +64,15 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
     """Mine the rules and weigh them."""
     n_rows = int(distinct.weights.sum())
     cut = options.rare_cut(n_rows, MAX_SUPP)
-    with advising(advice(options)):
+    min_conf = options.confidence(MIN_CONF)
+
+    def ways(error: BudgetError) -> list[Message]:
+        fewer = fewer_itemsets(distinct, cut, options, error)
+        return [advice.use_auto(options), *advice.higher_confidence(error, min_conf), *fewer]
+
+    with advising(ways):
         rules, holders = _core.rare_rules(
-            distinct, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
+            distinct, cut, options.longest(), min_conf, options.settings()
         )
     arrays = rules.arrays()
     weights = (
@@ -74,17 +82,21 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
         "n_rows": n_rows,
         "cut": cut,
         "aggregate": options.aggregate or "sum",
-        "warnings": [] if len(weights) else [_why_no_rule(options, cut, n_rows)],
+        "warnings": [] if len(weights) else [_why_no_rule(distinct, options, cut)],
     }
     scorer = RareRules(State(values, {"weights": weights}), rules)
     scorer.holders[distinct] = holders
     return scorer
 
 
-def advice(options: Options) -> str:
-    """How to get fewer rare itemsets. A higher cut leaves fewer frequent ones to climb through."""
-    confidence = words(" or {min_conf=}") if (options.min_conf or MIN_CONF) < 1 else ""
-    return words("set {max_len=2}, raise {}{}", Option(_cut_option(options)), confidence)
+def fewer_itemsets(
+    distinct: _core.DistinctRows, cut: int, options: Options, error: BudgetError
+) -> list[Message]:
+    """How to get fewer rare itemsets. Once they are mined, a higher cut may as well give more."""
+    higher = advice.higher_cut(_cut_option(options), cut, distinct)
+    return advice.shorter(distinct, cut, options, range(2, 0, -1)) + (
+        [] if advice.making_rules(error) else higher
+    )
 
 
 def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
@@ -101,21 +113,29 @@ def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
     return weights
 
 
-def _why_no_rule(options: Options, cut: int, n_rows: int) -> str:
-    option = _cut_option(options)
-    if cut <= 1:
+def _why_no_rule(distinct: _core.DistinctRows, options: Options, cut: int) -> str:
+    option, n_rows = _cut_option(options), int(distinct.weights.sum())
+    if len(distinct) == 1:
+        return words("{}: no row differs from another", advice.NO_RULE)
+    in_pairs = advice.longest_row(distinct) > 1
+    if cut <= 1 and in_pairs:
         enough = 2 if option == "max_count" else float(f"{min(1, 2 / n_rows):.2g}")
         return words(
-            "no rule was found, so every score is 0: with {} nothing that occurs can be "
-            "rare at this threshold; try {} or more",
+            "{}: with {} nothing that occurs can be rare at this threshold; try {} or more",
+            advice.NO_RULE,
             counted(n_rows, "row"),
             Option(option, enough),
         )
+    tries = []
+    if in_pairs:
+        tries += [words("a lower {min_conf=}"), words("another {}", Option(option))]
+        tries += [words("a higher {max_len=}")] if options.max_len else []
     return words(
-        "no rule was found, so every score is 0: no itemset in fewer than {} implies "
-        "another feature; try another {}, a lower {min_conf=}, or joining more views",
+        "{}: no itemset in fewer than {} implies another feature; try {}, or {}",
+        advice.NO_RULE,
         counted(cut, "row"),
-        Option(option),
+        joined(", ", [*tries, "joining more views"]),
+        advice.use_auto(options),
     )
 
 

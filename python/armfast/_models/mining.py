@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from armfast import _core
@@ -10,7 +9,7 @@ from armfast._basics.options import Options, Progress, advising
 from armfast._contexts.context import distinct_rows
 from armfast._methods import vf_arm, vr_arm
 from armfast._models.inputs import as_context
-from armfast._results.itemsets import Itemset, Itemsets
+from armfast._results.itemsets import Itemsets
 
 
 def minimal_rare(
@@ -23,11 +22,12 @@ def minimal_rare(
     time_limit: float | None = None,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-) -> Sequence[Itemset]:
+) -> Itemsets:
     """The itemsets that are rare, occur, and have only frequent proper subsets; shortest first.
 
     Rare means in fewer than ``max_supp`` of the rows (default 0.05), or fewer than ``max_count``.
-    The data and the other options are those of `detect`.
+    The data and the other options are those of `detect`. The result is a sequence of `Itemset`, and
+    its ``.to_frame()`` is far quicker than listing them.
 
     >>> rows = [set(row) for row in "bce acd abcd ad abcd acd".split()]
     >>> sorted("".join(sorted(features)) for features, count in minimal_rare(rows, max_supp=0.5))
@@ -44,10 +44,9 @@ def minimal_rare(
     )
     context = as_context(data, options.unlimited())
     cut = options.rare_cut(context.shape[0], vr_arm.MAX_SUPP)
-    with advising(vr_arm.advice(options)):
-        found = _core.minimal_rare(
-            distinct_rows(context), cut, options.longest(), options.settings()
-        )
+    distinct = distinct_rows(context)
+    with advising(lambda error: vr_arm.fewer_itemsets(distinct, cut, options, error)):
+        found = _core.minimal_rare(distinct, cut, options.longest(), options.settings())
     return Itemsets.of(context.features, found)
 
 
@@ -61,12 +60,12 @@ def maximal_frequent(
     time_limit: float | None = None,
     n_jobs: int | None = None,
     progress: Progress | None = None,
-) -> Sequence[Itemset]:
+) -> Itemsets:
     """The itemsets that are frequent, not empty, and have no frequent proper superset.
 
     Frequent means in at least ``min_supp`` of the rows (default 0.6), or at least ``min_count``.
     With ``max_len``, longer itemsets do not count as supersets. The data and the other options are
-    those of `detect`.
+    those of `detect`, and the result is as for `minimal_rare`.
 
     >>> rows = [set(row) for row in "bce acd abcd ad abcd acd".split()]
     >>> found = maximal_frequent(rows, min_supp=0.5)
@@ -84,8 +83,7 @@ def maximal_frequent(
     )
     context = as_context(data, options.unlimited())
     cut = options.frequent_cut(context.shape[0], vf_arm.MIN_SUPP)
-    with advising(vf_arm.advice(options)):
-        found = _core.maximal_frequent(
-            distinct_rows(context), cut, options.longest(), options.settings()
-        )
+    distinct = distinct_rows(context)
+    with advising(lambda _: vf_arm.fewer_itemsets(distinct, cut, options)):
+        found = _core.maximal_frequent(distinct, cut, options.longest(), options.settings())
     return Itemsets.of(context.features, found)

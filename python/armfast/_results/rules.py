@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from armfast import _core
 from armfast._basics.extras import frame_of
-from armfast._basics.lazy import LazySequence
+from armfast._basics.lazy import LazySequence, as_array
 from armfast._methods.reasons import Rule
+from armfast._methods.rule_columns import RuleMaker
+from armfast._results.list_columns import list_column
 
 
 class Rules(LazySequence[Rule]):
@@ -17,17 +20,14 @@ class Rules(LazySequence[Rule]):
 
     @classmethod
     def of(cls, rules: Sequence[Rule]) -> Rules:
+        if isinstance(rules, LazySequence):
+            return rules.as_type(cls)
         return cls(range(len(rules)), rules.__getitem__, "rule")
 
     def to_frame(self, library: str = "pandas") -> Any:
         """In pandas the two sides are frozensets, as in mlxtend; elsewhere they are lists."""
-        side = frozenset if library == "pandas" else list
-        antecedents, consequents, numbers = [], [], []
-        for rule in self:
-            antecedents.append(side(rule.antecedent))
-            consequents.append(side(rule.consequent))
-            numbers.append((rule.support, rule.confidence, rule.lift, rule.count, rule.weight))
-        support, confidence, lift, count, weight = np.array(numbers, float).reshape(-1, 5).T
+        fields = self._from_columns(library) or self._from_rules(library)
+        antecedents, consequents, count, support, confidence, lift, weight = fields
         with np.errstate(divide="ignore", invalid="ignore"):
             left, right = support / confidence, confidence / lift
             conviction = np.where(confidence < 1, (1 - right) / (1 - confidence), np.inf)
@@ -41,7 +41,29 @@ class Rules(LazySequence[Rule]):
             "lift": lift,
             "leverage": support - left * right,
             "conviction": conviction,
-            "count": count.astype(np.int64),
+            "count": count.astype(np.int64, copy=False),
             "weight": weight,
         }
         return frame_of(named, library)
+
+    def _from_columns(self, library: str) -> tuple[Any, ...] | None:
+        """The fields of the rules, if the method keeps them in flat arrays."""
+        if not (self and isinstance(self._make, RuleMaker)):
+            return None
+        columns, names = self._make.columns(as_array(self._keys)), self._make.names
+        sides = (
+            _core.name_each(*side, tuple(names), frozenset)
+            if library == "pandas"
+            else list_column(side, names, library)
+            for side in (columns.antecedents, columns.consequents)
+        )
+        return *sides, *columns[2:]
+
+    def _from_rules(self, library: str) -> tuple[Any, ...]:
+        side = frozenset if library == "pandas" else list
+        antecedents, consequents, numbers = [], [], []
+        for rule in self:
+            antecedents.append(side(rule.antecedent))
+            consequents.append(side(rule.consequent))
+            numbers.append((rule.count, rule.support, rule.confidence, rule.lift, rule.weight))
+        return antecedents, consequents, *np.array(numbers, float).reshape(-1, 5).T
