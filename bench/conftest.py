@@ -9,6 +9,8 @@ import real_data
 import results
 from memory import peak_megabytes
 
+pytest.register_assert_rewrite("checks")
+
 ROWS = []
 # Rounds stop at about this many seconds a case, but there are always at least two.
 SECONDS, MOST_ROUNDS = 3, 15
@@ -102,6 +104,6 @@ def note():
 
 def pytest_terminal_summary(terminalreporter, config):
     if ROWS:
-        terminalreporter.write_line("\n" + results.markdown(ROWS))
+        terminalreporter.write_line("\n" + results.markdown(ROWS, targets=True))
         if config.getoption("--write-docs"):
             results.write_docs(ROWS)

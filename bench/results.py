@@ -61,7 +61,8 @@ def verdict(speedup, at_most, at_least):
     return ratio, ""
 
 
-def markdown(rows):
+def markdown(rows, *, targets):
+    """The targets are for whoever runs the benchmark, and the docs give only the figures."""
     lines = [machine()]
     for group, members in groupby(rows, lambda row: row.group):
         members = list(members)
@@ -87,6 +88,7 @@ def markdown(rows):
             table.append(
                 ["Geometric mean", "", *others, "", "", *verdict(mean, None, MEANS[group])]
             )
+        table = table if targets else [cells[:-1] for cells in table]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         table.insert(1, ["-" * width for width in widths])
         lines += ["", f"### {group}", ""]
@@ -98,7 +100,7 @@ def write_docs(rows):
     page = DOCS / "performance.md"
     head, start, rest = page.read_text().partition("<!-- figures -->\n")
     _, end, tail = rest.partition("\n<!-- end of figures -->")
-    page.write_text(head + start + markdown(rows) + end + tail)
+    page.write_text(head + start + markdown(rows, targets=False) + end + tail)
     draw([row for row in rows if row.group in MEANS], DOCS / "images/speed.svg")
 
 

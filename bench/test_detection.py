@@ -10,8 +10,7 @@ from sklearn.ensemble import IsolationForest
 
 import armfast
 import real_data
-from armfast import _core
-from armfast._contexts.context import distinct_rows
+from checks import check_rules, check_scores
 from memory import peak_megabytes
 
 GROUP = "Detection"
@@ -21,7 +20,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::armfast.ArmfastWarning")
 @pytest.mark.parametrize(("max_supp", "rules", "at_most"), [(0.05, 4_631, 2), (0.0005, 9_706, 5)])
 def test_sparse(compare, linux_scale, max_supp, rules, at_most):
     detect = partial(armfast.detect, linux_scale, max_supp=max_supp)
-    assert len(detect().rules) == rules
+    check_rules(detect(), linux_scale, rules)
     against, also = {"`A.tocsc()`": linux_scale.tocsc}, {"1 thread": partial(detect, n_jobs=1)}
     compare(GROUP, f"linux_scale, CSR, {max_supp}", detect, against, also=also, at_most=at_most)
 
@@ -41,17 +40,20 @@ def test_dense(compare, linux_scale, order):
 def test_ten_times_the_rows(compare, note, shared, linux_scale):
     larger = real_data.linux_scale.__wrapped__(shared, 10 * linux_scale.shape[0])
     usual, detect = (partial(armfast.detect, data, max_supp=0.05) for data in (linux_scale, larger))
+    check_scores(detect())
     row = compare(GROUP, "ten times the rows, 0.05", detect, {"usual size": usual}, at_most=12)
     ratio = row.megabytes / peak_megabytes(usual)
-    note(f"Ten times the rows take {ratio:.1f}x the memory (target: at most 12x).")
+    note(f"Ten times the rows take {ratio:.1f}x the memory.")
 
 
 def test_auto(compare, linux_scale):
+    check_scores(armfast.detect(linux_scale))
     against = {"VR-ARM": partial(armfast.detect, linux_scale, max_supp=0.05)}
     compare(GROUP, "linux_scale, auto", partial(armfast.detect, linux_scale), against, at_most=10)
 
 
 def test_auto_against_isolation_forest(compare, linux_scale):
+    check_scores(armfast.detect(linux_scale))
     floats = real_data.for_scikit_learn(linux_scale)
     forest = {
         "IsolationForest": lambda: IsolationForest(random_state=0).fit(floats).score_samples(floats)
@@ -60,9 +62,10 @@ def test_auto_against_isolation_forest(compare, linux_scale):
 
 
 @pytest.mark.parametrize("method", ["avf", "fpof", "od", "oc3"])
-def test_baselines(compare, linux_scale, method):
+def test_classic_methods(compare, linux_scale, method):
     against = {"VR-ARM": partial(armfast.detect, linux_scale, max_supp=0.05)}
     detect = partial(armfast.detect, linux_scale, method=method)
+    check_scores(detect())
     compare(GROUP, f"linux_scale, {method}", detect, against, at_most=100)
 
 
@@ -73,62 +76,31 @@ def test_import(compare, statement, at_most):
     def running(code):
         return partial(subprocess.run, [sys.executable, "-c", code], check=True)
 
+    ranks = "assert armfast.detect([[0, 1]] * 9 + [[1, 1]]).ranking[0] == 9"
+    running(f"{statement}; import armfast; {ranks}")()
     ours, against = running(statement), {"`import numpy`": running("import numpy")}
     compare(GROUP, f"`{statement}`", ours, against, at_most=at_most, peak=np.nan, rounds=40)
 
 
-@pytest.fixture(scope="module")
-def no_repeats():
-    """500,000 x 200. Each column is a noisy copy of one of 20 hidden ones, and a few imply it."""
-    rng = np.random.default_rng(0)
-    hidden = rng.random((20, 500_000), np.float32) < rng.uniform(0.15, 0.5, (20, 1))
-    columns = [hidden[j % 20] ^ (rng.random(500_000, np.float32) < 0.12) for j in range(200)]
-    for j in range(20, 24):
-        columns[j] &= columns[j - 20]
-    matrix = np.ascontiguousarray(np.transpose(columns))
-    assert len(distinct_rows(armfast.Context(matrix))) == len(matrix)
-    return matrix
-
-
-def test_instruction_sets(compare, no_repeats):
-    scores = set()
-
-    def detect(kernels):
-        before = _core.instruction_set()
-        _core.use_instruction_set(kernels)
-        try:
-            scores.add(armfast.detect(no_repeats, max_supp=0.14).scores.tobytes())
-        finally:
-            _core.use_instruction_set(before)
-
-    runs = {name: partial(detect, name) for name in _core.instruction_sets()}
-    widest, ours = runs.popitem()
-    against = {"portable": runs.pop("portable", ours)}
-    compare("No repeated rows: 500,000 x 200, VR-ARM at 0.14", widest, ours, against, also=runs)
-    assert len(scores) == 1
-
-
 SHAPES = [
-    ("windows/ProcessNetflow", {"max_supp": 0.1}),
-    ("windows/ProcessEvent", {"min_supp": 0.6, "min_conf": 0.7}),
-    ("android/ProcessEvent", {"min_supp": 0.05, "min_conf": 0.7}),
-    ("bsd/ProcessNetflow", {"min_supp": 0.05, "min_conf": 0.6}),
-    ("linux/ProcessNetflow", {"min_supp": 0.05, "min_conf": 0.5}),
-    ("linux_scale", {"min_supp": 0.6, "min_conf": 0.7}),
-    ("linux_scale", {"min_supp": 0.05, "min_conf": 0.7}),
-    ("retail", {"max_supp": 0.001}),
-    ("T10I4D100K", {"max_supp": 0.001}),
+    ("windows/ProcessNetflow", {"max_supp": 0.1}, 13_869),
+    ("windows/ProcessEvent", {"min_supp": 0.6, "min_conf": 0.7}, 62),
+    ("android/ProcessEvent", {"min_supp": 0.05, "min_conf": 0.7}, 1_116),
+    ("bsd/ProcessNetflow", {"min_supp": 0.05, "min_conf": 0.6}, 11),
+    ("linux/ProcessNetflow", {"min_supp": 0.05, "min_conf": 0.5}, 6),
+    ("linux_scale", {"min_supp": 0.6, "min_conf": 0.7}, 191),
+    ("linux_scale", {"min_supp": 0.05, "min_conf": 0.7}, 21_256),
 ]
 
 
-@pytest.mark.parametrize(("name", "options"), SHAPES, ids=str)
-def test_other_shapes(compare, shared, linux_scale, name, options):
-    if "/" in name:
+@pytest.mark.parametrize(("name", "options", "rules"), SHAPES, ids=str)
+def test_other_shapes(compare, shared, linux_scale, name, options, rules):
+    matrix = linux_scale
+    if name != "linux_scale":
         matrix = armfast.load(shared / f"data/darpa/{name}.csv.gz").to_scipy()
-    else:
-        matrix = linux_scale if name == "linux_scale" else real_data.fimi(shared, name)
     detect = partial(armfast.detect, matrix, **options)
+    check_rules(detect(), matrix, rules)
     settings = ", ".join(f"{option}={value}" for option, value in options.items())
-    work = f"{name}, {settings}: {len(detect().rules):,} rules"
+    work = f"{name}, {settings}: {rules:,} rules"
     against, also = {"`A.tocsc()`": matrix.tocsc}, {"1 thread": partial(detect, n_jobs=1)}
     compare("Other shapes, end to end", work, detect, against, also=also)

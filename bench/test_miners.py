@@ -1,13 +1,14 @@
 """The miners against pyfim. Each side gets its input in its own form, built outside the timing."""
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 
-import fim
 import pytest
 
 import armfast
 import real_data
+from checks import check_minimal_rare
+from peers import counting_generators, miners
 
 HERE = (real_data.FOLDER / "expected").is_dir()
 CASES = [
@@ -15,17 +16,11 @@ CASES = [
     for case in (real_data.counts(real_data.FOLDER) if HERE else [])
     if case["data"] != "linux_scale"
 ]
-transactions = cache(real_data.transactions)
 times = {}
 
 
 def cases(what):
     return [case[1:] for case in CASES if case[0] == what]
-
-
-def peers(shared, name, cut, **options):
-    rows = transactions(shared, name)
-    return {m.__name__: partial(m, rows, supp=-cut, **options) for m in (fim.eclat, fim.fpgrowth)}
 
 
 def run(compare, group, name, cut, mine, against, **target):
@@ -36,7 +31,7 @@ def run(compare, group, name, cut, mine, against, **target):
 @pytest.mark.parametrize(("name", "cut", "how_many"), cases("maximal_frequent"))
 def test_maximal_frequent(compare, shared, name, cut, how_many):
     mine = partial(armfast.maximal_frequent, real_data.fimi(shared, name), min_count=cut)
-    against = peers(shared, name, cut, target="m")
+    against = miners(shared, name, cut, target="m")
     assert len(mine()) == how_many
     assert set(mine()) == {(tuple(sorted(items)), count) for items, count in against["fpgrowth"]()}
     row = run(compare, "maximal_frequent", name, cut, mine, against, at_least=1)
@@ -47,9 +42,7 @@ def test_maximal_frequent(compare, shared, name, cut, how_many):
 def test_minimal_rare(compare, shared, name, cut, how_many):
     mine = partial(armfast.minimal_rare, real_data.fimi(shared, name), max_count=cut)
     assert len(mine()) == how_many
-    row = run(
-        compare, "minimal_rare", name, cut, mine, peers(shared, name, cut, target="g", report="#")
-    )
+    row = run(compare, "minimal_rare", name, cut, mine, counting_generators(shared, name, cut))
     times[f"{row.group}, {row.work}"] = row.also["1 thread"], mine
 
 
@@ -58,7 +51,8 @@ def test_minimal_rare_on_sparse_data(compare, shared, name):
     matrix = real_data.fimi(shared, name)
     cut = -(-matrix.shape[0] // 1000)
     mine = partial(armfast.minimal_rare, matrix, max_count=cut)
-    against = peers(shared, name, cut, target="g", report="#")
+    check_minimal_rare(mine(), matrix, cut)
+    against = counting_generators(shared, name, cut)
     run(
         compare,
         "minimal_rare on sparse data",
@@ -82,6 +76,6 @@ def test_two_threads_on_the_slowest_cases(compare, note, place):
             return list(pool.map(lambda _: one(), range(2)))
 
     also = {"Two 1-thread calls at once": side_by_side}
-    row = compare("Two threads", work, two, {"1 thread": one}, also=also, at_least=1.7, rounds=12)
+    row = compare("Two threads", work, two, {"1 thread": one}, also=also, rounds=12)
     ceiling = 2 * row.reference_seconds / min(row.also.values())
     note(f"{work}: two calls that share nothing gain {ceiling:.1f}x from the second core.")

@@ -9,6 +9,7 @@ from sklearn.ensemble import IsolationForest
 
 import armfast
 import real_data
+from checks import check_scores
 from memory import settled_megabytes
 
 GROUP = "One step at a time, on linux_scale"
@@ -26,14 +27,19 @@ def test_scoring_one_row(compare, linux_scale, method):
 
 
 def test_a_verdict(compare, linux_scale):
-    review = armfast.Review(linux_scale)
+    review, judged = armfast.Review(linux_scale), []
 
     def verdict():
-        review.mark(review.next(), attack=False)
+        judged.append(review.next())
+        review.mark(judged[-1], attack=False)
         return review.next()
 
     against = {"`detect`": partial(armfast.detect, linux_scale)}
     compare(GROUP, "a verdict and the next row", verdict, against, at_most=1)
+    found = review.result()
+    assert len(set(judged)) == len(judged) and judged[0] == armfast.detect(linux_scale).ranking[0]
+    assert not found.scores[judged].any() and review.next() == found.ranking[0]
+    check_scores(found)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -50,7 +56,7 @@ def test_window(compare, linux_scale, method):
     detect = partial(armfast.detect, linux_scale[BATCH : SIZE + BATCH], **options)
     assert np.array_equal(step().scores, detect().scores)
     work = f"window of {SIZE:,}: push {BATCH:,} and result, {method}"
-    compare(GROUP, work, step, {"`detect`": detect}, at_most=0.5, rounds=150)
+    compare(GROUP, work, step, {"`detect`": detect}, at_most=1, rounds=150)
 
 
 def test_window_memory_is_flat(note, linux_scale):

@@ -74,17 +74,16 @@ class ClosureFinder {
     const std::span<Count> counts(&rare_.counts[first], lasts_.size());
     siblings_.close(shared, rare_.sets[first].size(), lasts_, counts, pacer_);
     for (size_t i = 0; i < lasts_.size(); ++i) {
+      const Itemset closure = siblings_.closure(i);
+      if (counts[i] == kUncounted && !closure.empty()) {
+        counts[i] = tidsets_.count_both(shared, tidsets_.of(lasts_[i]));
+      }
       if (counts[i] == 1) {
         close_as_row(first + i, siblings_.last_holder(i));
-      } else if (const Itemset closure = siblings_.closure(i); closure.empty()) {
+      } else if (closure.empty()) {
         body_of_[first + i] = Closures::kItself;
-      } else {
-        if (counts[i] == kUncounted) counts[i] = tidsets_.count_both(shared, tidsets_.of(lasts_[i]));
-        if (counts[i] == 1) {
-          close_as_row(first + i, siblings_.last_holder(i));
-        } else if (store(first + i, closure)) {
-          keep_holders(siblings_.holders(i));
-        }
+      } else if (store(first + i, closure)) {
+        keep_holders(siblings_.holders(i));
       }
     }
   }

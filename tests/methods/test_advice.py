@@ -12,7 +12,7 @@ from armfast import ArmfastWarning, BudgetError, _core
 from armfast._basics.messages import message_of
 from armfast._basics.options import MOST_BUDGET, advising
 from armfast._contexts.context import distinct_rows
-from contexts import WORKED_EXAMPLE, letters
+from contexts import WORKED_EXAMPLE, baskets, letters
 
 DENSE = np.random.default_rng(0).random((300, 60)) < 0.7
 SMALL = DENSE[:, :14]
@@ -104,10 +104,11 @@ def test_where_nothing_shrinks_the_work_only_the_limit_is_advised():
 
 
 def test_comprex_names_the_limit_to_raise():
+    matrix = baskets(0, 500, 60, 6)
     with pytest.warns(ArmfastWarning, match="raise budget= to go further"):
-        early = armfast.detect(SMALL, method="comprex", budget=1)
+        early = armfast.detect(matrix, method="comprex", budget=500)
     assert "stopped early" in early.summary
-    assert "converged" in armfast.detect(SMALL, method="comprex", budget=10**7).summary
+    assert "converged" in armfast.detect(matrix, method="comprex", budget=10**7).summary
 
 
 NOTHING_FOUND = [
