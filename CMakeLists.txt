@@ -31,7 +31,7 @@ endif()
 
 include_directories(cpp)
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
-# Trying out a flag keeps every core waiting, and this one is for faster thread-local variables.
+# nanobind would try out a flag for thread-local variables, while every core waits for the answer.
 set(NB_HAS_MTLS_GNU2 OFF)
 find_package(nanobind CONFIG REQUIRED)
 
@@ -65,6 +65,7 @@ endif()
 add_part(mining *.cpp rows/*.cpp mine/*.cpp rules/*.cpp kernels/*.cpp)
 add_part(methods auto/*.cpp classic/*.cpp delimited/*.cpp)
 add_part(logs logs/*.cpp logs/*/*.cpp)
+# It has a name in common with another file of its part.
 set_source_files_properties(cpp/logs/xml.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # Only these files may use wider instructions, and kernels.cpp calls them only where the CPU has

@@ -25,7 +25,8 @@ inline bool holds(Itemset itemset, Feature feature) {
 
 // Whether they have the same features in the same order.
 inline bool same(Itemset a, Itemset b) {
-  return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
+  return a.size() == b.size() &&
+         (a.empty() || std::memcmp(a.data(), b.data(), a.size_bytes()) == 0);
 }
 
 // The number of features that both start with.

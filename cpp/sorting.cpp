@@ -14,7 +14,8 @@ struct SortEntry {
 
 void insertion_sort(Vector<SortEntry>& entries) {
   for (size_t i = 1; i < entries.size(); ++i) {
-    for (size_t k = i; k > 0 && entries[k].key < entries[k - 1].key; --k) std::swap(entries[k], entries[k - 1]);
+    for (size_t k = i; k > 0 && entries[k].key < entries[k - 1].key; --k)
+      std::swap(entries[k], entries[k - 1]);
   }
 }
 
@@ -35,11 +36,14 @@ void radix_sort(Vector<SortEntry>& entries) {
 
 }  // namespace
 
-void sort(std::span<uint32_t> numbers) { std::sort(numbers.data(), numbers.data() + numbers.size()); }
+void sort(std::span<uint32_t> numbers) {
+  std::sort(numbers.data(), numbers.data() + numbers.size());
+}
 
 Vector<uint32_t> ascending_order(std::span<const int64_t> keys) {
   Vector<SortEntry> entries(keys.size());
-  for (uint32_t i = 0; i < keys.size(); ++i) entries[i] = {static_cast<uint64_t>(keys[i]) ^ uint64_t{1} << 63, i};
+  for (uint32_t i = 0; i < keys.size(); ++i)
+    entries[i] = {static_cast<uint64_t>(keys[i]) ^ uint64_t{1} << 63, i};
   if (keys.size() <= tuning::kMostKeysToInsert) {
     insertion_sort(entries);
   } else {

@@ -14,17 +14,20 @@ constexpr size_t kWorkPerTask = size_t{1} << 17;
 // The same for tasks whose steps are whole itemsets or rules, which take about 1 us each.
 constexpr size_t kItemsetsPerTask = 256;
 
+// The same for steps of some tens of nanoseconds, such as looking up an itemset.
+constexpr size_t kItemsetsPerShare = size_t{1} << 13;
+
 // An array of this many bytes holds at least one whole huge page of 2 MB, wherever it starts.
 constexpr size_t kFewestBytesForHugePages = size_t{4} << 20;
+
+// A task that clears memory takes this many words (4 MB), so that threads seldom share a huge page.
+constexpr size_t kWordsPerClearing = size_t{1} << 19;
 
 // Loads from memory are started this many steps early, which is about as many as a core can hold.
 constexpr size_t kPrefetchDistance = 8;
 
 // So many rows of a tidset are fetched together. They stay in the L1 cache until they are read.
 constexpr size_t kRowsPerFetch = 64;
-
-// The same for steps of some tens of nanoseconds, such as looking up an itemset.
-constexpr size_t kItemsetsPerShare = size_t{1} << 13;
 
 // Up to this many keys, moving each to its place is quicker than counting bytes in 256 bins.
 constexpr size_t kMostKeysToInsert = 32;
@@ -72,6 +75,10 @@ constexpr size_t kMostHolders = size_t{1} << 24;
 // commonest few, and the other bits must still tell rare features apart.
 constexpr size_t kOwnSignatureBits = 24;
 
+// A consequent is intersected rarest feature first, but only so many times, since each search for
+// it reads the whole consequent. By then few rows are left, and the order hardly matters.
+constexpr size_t kMostRarestPicks = 8;
+
 // A worker forgets the itemsets that it has cached when they have this many features (4 MB).
 constexpr size_t kMostKnownFeatures = size_t{1} << 20;
 
@@ -99,9 +106,9 @@ constexpr double kWordsPerPair = 64;
 // takes a counter for every feature.
 constexpr size_t kMostTreeBlocks = 16;
 
-// Rules of common features are matched over this many words of rows at a time, whose totals (128 kB)
-// stay in the L2 cache. The tables of one sweep over them (16 kB) stay in the L1 cache. For a table
-// of fewer words than the least, filling those would cost more than they save.
+// Rules of common features are matched over this many words of rows at a time, whose totals
+// (128 kB) stay in the L2 cache. The tables of one sweep over them (16 kB) stay in the L1 cache.
+// For a table of fewer words than the least, filling those would cost more than they save.
 constexpr size_t kWordsPerBlock = 128, kTablesPerSweep = 4, kFewestWordsForBlocks = 128;
 
 // Workers that match rules each keep a total for every row; all of them stay within this.

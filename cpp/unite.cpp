@@ -40,7 +40,8 @@ void find_origins(const std::vector<HashedItemsets>& parts, size_t share, size_t
   const size_t mask = std::bit_ceil(entries.size() * 3 / 2 + 1) - 1;
   Vector<Entry> table(mask + 1, {0, {kNoPart, 0}});
   for (size_t i = 0; i < entries.size(); ++i) {
-    prefetch(&table[entries[std::min(i + tuning::kPrefetchDistance, entries.size() - 1)].hash & mask]);
+    prefetch(
+        &table[entries[std::min(i + tuning::kPrefetchDistance, entries.size() - 1)].hash & mask]);
     const auto [hash, own] = entries[i];
     size_t place = hash & mask;
     for (; table[place].origin.part != kNoPart; place = (place + 1) & mask) {
@@ -62,8 +63,11 @@ United unite(std::vector<HashedItemsets> parts, Runner& runner) {
     origins[part].resize(parts[part].sets.size());
     itemsets += parts[part].sets.size();
   }
-  const size_t shares = std::min<size_t>(runner.threads(), itemsets / tuning::kItemsetsPerShare + 1);
-  runner.for_each(kUniting, shares, [&](size_t share, unsigned) { find_origins(parts, share, shares, origins, runner); });
+  const size_t shares =
+      std::min<size_t>(runner.threads(), runner.split(itemsets, tuning::kItemsetsPerShare).count);
+  runner.for_each(kUniting, shares, [&](size_t share, unsigned) {
+    find_origins(parts, share, shares, origins, runner);
+  });
 
   // The first part stays where it is, and the new itemsets of the others follow it.
   Itemsets& sets = united.sets = std::move(parts[0].sets);
@@ -78,7 +82,8 @@ United unite(std::vector<HashedItemsets> parts, Runner& runner) {
         numbers[i] = united.numbers[origin.part][origin.index];
       } else {
         numbers[i] = static_cast<uint32_t>(sets.size());
-        sets.offsets.push_back(sets.offsets.back() + static_cast<int64_t>(parts[part].sets[i].size()));
+        sets.offsets.push_back(sets.offsets.back() +
+                               static_cast<int64_t>(parts[part].sets[i].size()));
       }
     }
     require_numberable(sets.size());
@@ -94,7 +99,8 @@ United unite(std::vector<HashedItemsets> parts, Runner& runner) {
       const Ranges ranges{origins[part].size(), tasks};
       for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) {
         if (origins[part][i].part != part) continue;
-        std::ranges::copy(parts[part].sets[i], sets.features.data() + sets.offsets[united.numbers[part][i]]);
+        std::ranges::copy(parts[part].sets[i],
+                          sets.features.data() + sets.offsets[united.numbers[part][i]]);
       }
     }
   });

@@ -5,8 +5,8 @@
 #include "errors.hpp"
 #include "mine/twins.hpp"
 #include "rows/extensions.hpp"
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 namespace {

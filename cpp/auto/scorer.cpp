@@ -4,8 +4,8 @@
 #include <numeric>
 #include <tuple>
 
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 namespace {
@@ -123,8 +123,9 @@ std::span<const Term> AutoScorer::Judge::terms(Itemset row) {
   square(row);
   // Several rules may expect the same group. The one with the fewest conditions speaks for them.
   std::ranges::sort(missing_.tied, {}, [](const Term& t) { return std::pair(t.subject, t.rule); });
-  const auto repeats = std::ranges::unique(missing_.tied, {}, &Term::subject);
-  missing_.tied.erase(repeats.begin(), repeats.end());
+  const auto alike = [](const Term& a, const Term& b) { return a.subject == b.subject; };
+  auto& tied = missing_.tied;
+  tied.erase(std::unique(tied.begin(), tied.end(), alike), tied.end());
 
   const double cut = best_.back();
   std::erase_if(terms_, [&](const Term& term) { return term.bits < cut; });

@@ -22,7 +22,8 @@ py::object translated(const InputError& error) {
 }
 
 py::object translated(const BudgetError& error) {
-  py::object made = python("BudgetError")(python("over_limit")(error.what(), error.limit, error.value));
+  py::object made =
+      python("BudgetError")(python("over_limit")(error.what(), error.limit, error.value));
   made.attr("making_rules") = error.making_rules;
   return made;
 }

@@ -25,8 +25,8 @@ class PausedCollector {
 };
 
 // For each itemset, kind(the names of its features).
-py::list name_each(const Array<int64_t>& indptr, const Array<Feature>& indices, const py::tuple& names,
-                   py::handle kind) {
+py::list name_each(const Array<int64_t>& indptr, const Array<Feature>& indices,
+                   const py::tuple& names, py::handle kind) {
   const std::span<const int64_t> offsets = to_span(indptr);
   const Itemset features = to_span(indices);
   const size_t n_names = names.size();
@@ -56,11 +56,15 @@ void register_frames(py::module_& module) {
       return take_sorted(to_span(indptr), to_span(indices), to_span(chosen), runner);
     }));
   });
-  module.def("take_consequents", [](const Rules& rules, const Array<int64_t>& chosen, const Settings& settings) {
-    return to_ragged(call(settings, [&](Runner& runner) { return take_consequents(rules, to_span(chosen), runner); }));
-  });
+  module.def("take_consequents",
+             [](const Rules& rules, const Array<int64_t>& chosen, const Settings& settings) {
+               return to_ragged(call(settings, [&](Runner& runner) {
+                 return take_consequents(rules, to_span(chosen), runner);
+               }));
+             });
   module.def("name_each", name_each);
-  module.def("ascending_order", [](const Array<int64_t>& keys) { return to_array(ascending_order(to_span(keys))); });
+  module.def("ascending_order",
+             [](const Array<int64_t>& keys) { return to_array(ascending_order(to_span(keys))); });
 }
 
 }  // namespace armfast::bindings

@@ -70,21 +70,26 @@ void register_rules(py::module_& module) {
       .def("__init__", rules_from_arrays)
       .def("arrays", rules_to_arrays);
   py::class_<Holders>(module, "Holders");
-  define_rule_maker(module, "rare_rules", [](const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf, Runner& runner) {
-    RareRules made = rare_rules(tidsets, min_count, max_len, min_conf, runner);
-    return std::pair(std::move(made.rules), std::move(made.holders));
-  });
+  define_rule_maker(module, "rare_rules",
+                    [](const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
+                       Runner& runner) {
+                      RareRules made = rare_rules(tidsets, min_count, max_len, min_conf, runner);
+                      return std::pair(std::move(made.rules), std::move(made.holders));
+                    });
   define_rule_maker(module, "frequent_rules", frequent_rules);
 
   py::class_<Matcher>(module, "Matcher")
       .def("__init__", make_matcher, py::keep_alive<1, 2>(), py::arg("rules"), py::arg("weights"),
            py::arg("violated"), py::arg("aggregate"))
-      .def("score",
-           [](const Matcher& self, const IndexedRows& distinct, const Settings& settings, const Holders* holders) {
-             return to_array(call(settings, [&](Runner& runner) {
-               return self.score(distinct.tidsets(runner), runner, holders);
-             }));
-           }, py::arg("distinct"), py::arg("settings"), py::arg("holders") = py::none())
+      .def(
+          "score",
+          [](const Matcher& self, const IndexedRows& distinct, const Settings& settings,
+             const Holders* holders) {
+            return to_array(call(settings, [&](Runner& runner) {
+              return self.score(distinct.tidsets(runner), runner, holders);
+            }));
+          },
+          py::arg("distinct"), py::arg("settings"), py::arg("holders") = py::none())
       .def("rules_of", [](const Matcher& self, const Array<Feature>& row) {
         return to_array(self.rules_of(to_span(row)));
       });

@@ -9,8 +9,8 @@
 
 #include "classic/feature_group.hpp"
 #include "errors.hpp"
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 namespace {

@@ -6,8 +6,8 @@
 #include <numeric>
 #include <tuple>
 
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 namespace {

@@ -200,7 +200,7 @@ class Krimp {
       }
     }
     sort(changed_);
-    changed_.erase(std::ranges::unique(changed_).begin(), changed_.end());
+    changed_.erase(std::unique(changed_.begin(), changed_.end()), changed_.end());
     Size size = size_;
     for (uint32_t code : changed_) {
       size.add(usages_[code], spellings_[code], -1);

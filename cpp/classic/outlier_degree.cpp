@@ -57,7 +57,8 @@ AssociativeClosure::AssociativeClosure(const Rules& rules)
   std::iota(numbers_.begin(), numbers_.end(), 0);
   // The most confident come first. Positive doubles order as their bits do.
   sort_by(numbers_, [&](uint32_t i) {
-    return -std::bit_cast<int64_t>(static_cast<double>(rules.counts[i]) / static_cast<double>(rules.antecedent_counts[i]));
+    return -std::bit_cast<int64_t>(static_cast<double>(rules.counts[i]) /
+                                   static_cast<double>(rules.antecedent_counts[i]));
   });
   for (uint32_t i : numbers_) {
     const Itemset antecedent = rules.antecedents[i];

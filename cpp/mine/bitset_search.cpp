@@ -101,8 +101,8 @@ void BitsetSearch::extend(const Node& node, size_t position, Node& child) {
   const std::span<const uint32_t> rest = std::span(node.tail).subspan(position + 1);
   pacer_.step(rest.size() * columns_.shape.words + node.known.size());
   if (!rest.empty()) {
-    const Count count = kernels_.intersect(
-        node.tidset.data(), columns_[head_.back()], child.tidset.data(), columns_.shape);
+    const Count count = kernels_.intersect(node.tidset.data(), columns_[head_.back()],
+                                           child.tidset.data(), columns_.shape);
     kernels_.count_each(child.tidset.data(), columns_.first, rest.data(), rest.size(),
                         counts_.data(), columns_.shape);
     for (size_t i = 0; i < rest.size(); ++i) {

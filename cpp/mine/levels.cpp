@@ -4,8 +4,8 @@
 
 #include "concatenate.hpp"
 #include "rows/extensions.hpp"
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 
@@ -20,8 +20,8 @@ class LevelWalk::Extender {
         judge_(judge),
         prefixes_(walk.tidsets_),
         counter_(walk.tidsets_) {
- if (walk.projections_) projected_.emplace(*walk.projections_);
-}
+    if (walk.projections_) projected_.emplace(*walk.projections_);
+  }
 
   // Judges each candidate that extends the itemset, and returns how many were kept.
   uint32_t extend(uint32_t itemset, Level& kept, CountedItemsets& reported, Pacer& pacer) {
@@ -151,12 +151,13 @@ class LevelWalk::Extender {
 };
 
 LevelWalk::LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count,
-Runner& runner, RareCounts rare_counts)
+                     Runner& runner, RareCounts rare_counts)
     : tidsets_(tidsets),
       features_(std::move(features)),
       rank_of_(tidsets.distinct().n_features),
       min_count_(min_count),
-      runner_(runner), rare_counts_(rare_counts) {
+      runner_(runner),
+      rare_counts_(rare_counts) {
   sort_by(features_, [&](Feature f) { return tidsets.of(f).count; });
   level_.length = 1;
   for (uint32_t rank = 0; rank < features_.size(); ++rank) {
@@ -180,14 +181,15 @@ double LevelWalk::words_to_count() const {
   double total = 0;
   for (size_t parent = 0; parent + 1 < level_.children.size(); ++parent) {
     for (size_t i = level_.children[parent], end = level_.children[parent + 1]; i < end; ++i) {
-      total += static_cast<double>(end - i - 1) * static_cast<double>(std::min(words, level_.counts[i]));
+      total +=
+          static_cast<double>(end - i - 1) * static_cast<double>(std::min(words, level_.counts[i]));
     }
   }
   return total;
 }
 
-// Nobody knows how far the walk will go. Projecting once it has cost as much as that does wastes at
-// most half of the time either way.
+// How far the walk will go is not known. Projecting when the counting has cost as much as
+// projecting would is never much worse than the better of always and never.
 void LevelWalk::project_if_due() {
   if (projections_ || level_.length == 1) return;
   if (tidsets_.slots().words() < tuning::kFewestWordsToProject) return;

@@ -47,7 +47,8 @@ class LevelWalk {
   using Judge = Verdict (*)(Count count, Count least_subset_count, Count min_count);
 
   // Starts with one itemset for each of the features, which ascend.
-  LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count, Runner& runner, RareCounts rare_counts = RareCounts::kWhereCheap);
+  LevelWalk(const Tidsets& tidsets, std::vector<Feature> features, Count min_count, Runner& runner,
+            RareCounts rare_counts = RareCounts::kWhereCheap);
 
   const Level& level() const { return level_; }
 

@@ -31,8 +31,8 @@ CountedItemsets minimal_rare(const Tidsets& tidsets, const Twins& twins, Count m
   LevelWalk walk(tidsets, std::move(generators), min_count, runner, counts);
   while (walk.level().size() > 0 && walk.level().length < max_len) {
     for (CountedItemsets& part : walk.advance(kMiningRare, judge_generator)) {
- parts.push_back(std::move(part));
-}
+      parts.push_back(std::move(part));
+    }
   }
   return concatenate(parts, runner);
 }
@@ -40,7 +40,8 @@ CountedItemsets minimal_rare(const Tidsets& tidsets, const Twins& twins, Count m
 CountedItemsets minimal_rare(const Tidsets& tidsets, Count min_count, size_t max_len,
                              Runner& runner) {
   const Twins twins(tidsets);
-  CountedItemsets found = minimal_rare(tidsets, twins, min_count, max_len, RareCounts::kExact, runner);
+  CountedItemsets found =
+      minimal_rare(tidsets, twins, min_count, max_len, RareCounts::kExact, runner);
   if (!twins.any()) return found;
 
   CountedItemsets variants;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "rows/slots.hpp"
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 namespace {

@@ -40,7 +40,8 @@ double Projections::cost(const DistinctRows& distinct, Itemset features, Runner&
   size_t entries = 0, bytes = 0;
   for (size_t rank = 0; rank < features.size(); ++rank) {
     for (const Path& path : sample.projection(rank)) entries += step * path.size;
-    bytes += step * sample.projection(rank).size() * (sizeof(Path) + sizeof(Count) + rank / 8);
+    const size_t paths = step * sample.projection(rank).size();
+    bytes += paths * (sizeof(Path) + sizeof(Count)) + (words_for(paths) + 1) * rank * sizeof(Word);
   }
   if (bytes > tuning::kProjectionBytes) return std::numeric_limits<double>::infinity();
   return least_cost(distinct) + static_cast<double>(tuning::kWordsPerProbe * entries);

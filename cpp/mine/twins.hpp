@@ -19,7 +19,8 @@ class Twins {
   // How many variants an itemset has, or a number that is beyond any budget.
   size_t count_variants(Itemset itemset) const {
     uint64_t variants = 1;
-    for (Feature feature : itemset) variants = std::min(variants * sizes_[feature], uint64_t{1} << 32);
+    for (Feature feature : itemset)
+      variants = std::min(variants * sizes_[feature], uint64_t{1} << 32);
     return static_cast<size_t>(variants);
   }
 
@@ -41,7 +42,7 @@ class Twins {
 
  private:
   std::vector<Feature> representatives_;
-  std::vector<Feature> next_;  // Each group is a ring.
+  std::vector<Feature> next_;    // Each group is a ring.
   std::vector<uint32_t> sizes_;  // Of each representative's group.
   bool any_ = false;
 };

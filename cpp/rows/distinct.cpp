@@ -5,9 +5,9 @@
 #include <string>
 
 #include "errors.hpp"
+#include "sorting.hpp"
 #include "tuning.hpp"
 #include "unite.hpp"
-#include "sorting.hpp"
 
 namespace armfast {
 
@@ -23,7 +23,8 @@ Vector<Count> feature_counts(const DistinctRows& distinct) {
 DistinctRows RowMerger::join(std::vector<RowMerger> mergers, size_t n_features, Runner& runner) {
   if (mergers.size() == 1) return std::move(mergers[0]).release(n_features);
   std::vector<HashedItemsets> parts(mergers.size());
-  for (size_t part = 0; part < parts.size(); ++part) parts[part] = std::move(mergers[part].pool_).release();
+  for (size_t part = 0; part < parts.size(); ++part)
+    parts[part] = std::move(mergers[part].pool_).release();
   United united = unite(std::move(parts), runner);
   Vector<Count> weights = std::move(mergers[0].weights_);
   weights.resize(united.sets.size(), 0);

@@ -7,7 +7,8 @@
 namespace armfast {
 
 ExtensionCounter::ExtensionCounter(const Tidsets& tidsets)
-    : tidsets_(tidsets), reader_(tidsets),
+    : tidsets_(tidsets),
+      reader_(tidsets),
       cost_per_row_(tuning::kProbesPerRow + tidsets.distinct().rows.features.size() /
                                                 std::max<size_t>(tidsets.distinct().size(), 1)) {}
 
@@ -42,7 +43,8 @@ Itemset ExtensionCounter::tally(Tidset tidset, Pacer& pacer) {
   return {seen_.data(), n_seen};
 }
 
-std::span<const Count> ExtensionCounter::count(Tidset tidset, Itemset candidates, Pacer& pacer, Count floor) {
+std::span<const Count> ExtensionCounter::count(Tidset tidset, Itemset candidates, Pacer& pacer,
+                                               Count floor) {
   const size_t n = candidates.size();
   counts_.resize(n);
   chosen_.resize(n);
@@ -60,8 +62,8 @@ std::span<const Count> ExtensionCounter::count(Tidset tidset, Itemset candidates
   if (all_bitsets && floor > 0 && tidsets_.slots().words() >= 2 * tuning::kWordsPerStretch) {
     count_down_to(floor, tidset);
   } else if (all_bitsets) {
-    kernels_.count_each(tidset.bits, tidsets_.bitsets().first, chosen_.data(), n,
-                                 counts_.data(), tidsets_.slots().shape());
+    kernels_.count_each(tidset.bits, tidsets_.bitsets().first, chosen_.data(), n, counts_.data(),
+                        tidsets_.slots().shape());
   } else {
     for (size_t i = 0; i < n; ++i)
       counts_[i] = tidsets_.count_both(tidset, tidsets_.of(candidates[i]));
@@ -78,7 +80,8 @@ void ExtensionCounter::count_by_rows(Tidset tidset, Itemset candidates) {
     const auto worth = static_cast<uint64_t>(tidsets_.slots().worth(slot));
     for (Feature feature : row) running[feature] += worth;
   });
-  for (size_t i = 0; i < candidates.size(); ++i) counts_[i] = static_cast<Count>(running[candidates[i]]);
+  for (size_t i = 0; i < candidates.size(); ++i)
+    counts_[i] = static_cast<Count>(running[candidates[i]]);
 }
 
 // Counts the chosen bitsets a stretch at a time. One is given up when it has missed so many of the
@@ -98,7 +101,8 @@ void ExtensionCounter::count_down_to(Count floor, Tidset tidset) {
         count = kUncounted;
         break;
       }
-      if (stretch + 1 == rest_.size()) rest_.push_back(rest_.back() - count_in(stretch, tidset.bits));
+      if (stretch + 1 == rest_.size())
+        rest_.push_back(rest_.back() - count_in(stretch, tidset.bits));
       count += count_in(stretch, columns[chosen_[i]]);
     }
     counts_[i] = count;

@@ -36,7 +36,8 @@ class ExtensionCounter {
   std::vector<Count> tally_;
   Vector<Feature> seen_;
   size_t n_seen_ = 0;
-  Vector<uint64_t> running_;  // By feature. Those of other features than the candidates mean nothing.
+  Vector<uint64_t>
+      running_;  // By feature. Those of other features than the candidates mean nothing.
   Vector<uint32_t> chosen_;
   Vector<Count> counts_;
   Vector<Count> rest_;  // The count of the tidset from each stretch on.

@@ -2,8 +2,8 @@
 #include <functional>
 
 #include "rows/matrix.hpp"
-#include "tuning.hpp"
 #include "sorting.hpp"
+#include "tuning.hpp"
 
 namespace armfast {
 namespace {

@@ -5,6 +5,8 @@
 namespace armfast {
 namespace {
 
+constexpr const char* kBuilding = "building tidsets";
+
 // Calls visit(slot, in_both) for the members of a listed tidset, or at least for those in both.
 template <class Visit>
 void probe(Tidset a, Tidset b, Visit&& visit) {
@@ -32,7 +34,7 @@ void probe(Tidset a, Tidset b, Visit&& visit) {
 Tidsets::Tidsets(const DistinctRows& distinct, Runner& runner)
     : distinct_(distinct), slots_(distinct.weights), columns_(distinct.n_features) {
   struct Tally {
-    Count count = 0;
+    Count beyond_one = 0;  // Most slots are worth 1, and need only be counted as members.
     size_t members = 0;
   };
   const size_t work = distinct.rows.features.size();
@@ -44,16 +46,16 @@ Tidsets::Tidsets(const DistinctRows& distinct, Runner& runner)
     for (size_t slot = ranges.begin(task), end = ranges.end(task); slot < end; ++slot) {
       if (slots_.row(slot) == Slots::kUnused) continue;
       const Count worth = slots_.worth(slot);
-      for (Feature feature : row_in(static_cast<Slot>(slot))) {
-        tally[feature].count += worth;
-        ++tally[feature].members;
-      }
+      const Itemset row = row_in(static_cast<Slot>(slot));
+      for (Feature feature : row) ++tally[feature].members;
+      for (Feature feature : worth > 1 ? row : Itemset{}) tally[feature].beyond_one += worth - 1;
     }
   });
   std::vector<uint32_t> members(distinct.n_features);
   for (const auto& tally : tallies.all()) {
     for (size_t feature = 0; tally && feature < distinct.n_features; ++feature) {
-      columns_[feature].count += (*tally)[feature].count;
+      columns_[feature].count +=
+          (*tally)[feature].beyond_one + static_cast<Count>((*tally)[feature].members);
       members[feature] += static_cast<uint32_t>((*tally)[feature].members);
     }
   }
@@ -62,12 +64,13 @@ Tidsets::Tidsets(const DistinctRows& distinct, Runner& runner)
     longest_row_ = std::max(longest_row_, distinct.rows[row].size());
   }
 
-  allocate(members);
+  allocate(members, runner);
   // The lists are filled in order of the slots, so they take one task, beside those of the bitsets.
   const Ranges words{slots_.words(), runner.split(work, tuning::kWorkPerTask).count};
-  runner.for_each("building tidsets", words.count, [&](size_t task, unsigned) {
+  runner.for_each(kBuilding, words.count, [&](size_t task, unsigned) {
     if (task == 0) fill_lists(runner);
-    fill_bitsets(words.begin(task) * kWordBits, std::min(words.end(task) * kWordBits, slots_.size()));
+    fill_bitsets(words.begin(task) * kWordBits,
+                 std::min(words.end(task) * kWordBits, slots_.size()));
   });
 }
 
@@ -75,7 +78,7 @@ bool Tidsets::is_sparse(size_t members) const {
   return members * tuning::kWordsPerProbe < slots_.words();
 }
 
-void Tidsets::allocate(const std::vector<uint32_t>& members) {
+void Tidsets::allocate(const std::vector<uint32_t>& members, Runner& runner) {
   const size_t words = slots_.words();
   size_t spare = tuning::kSpareBitsetBytes / (sizeof(Word) * std::max<size_t>(words, 1));
   uint32_t bitsets = 0;
@@ -95,7 +98,11 @@ void Tidsets::allocate(const std::vector<uint32_t>& members) {
     bitset_of_[feature] = bitsets++;
   }
 
-  bitsets_.assign((bitsets + size_t{1}) * words, 0);
+  bitsets_.resize((bitsets + size_t{1}) * words);
+  const Ranges ranges = runner.split(bitsets_.size(), tuning::kWordsPerClearing);
+  runner.for_each(kBuilding, ranges.count, [&](size_t task, unsigned) {
+    std::fill(bitsets_.data() + ranges.begin(task), bitsets_.data() + ranges.end(task), 0);
+  });
   slots_.fill(bitsets_.data() + bitsets * words);
   if (words > 0) all_.bits = bitsets_.data() + bitsets * words;
   lists_.resize(listed);
@@ -186,7 +193,8 @@ Tidset Tidsets::intersect(Tidset a, Tidset b, TidsetBuffer& buffer) const {
 }
 
 Count Tidsets::count_both(Tidset a, Tidset b) const {
-  if (!a.listed() && !b.listed()) return armfast::count_both(kernels_, a.bits, b.bits, slots_.shape());
+  if (!a.listed() && !b.listed())
+    return armfast::count_both(kernels_, a.bits, b.bits, slots_.shape());
   Count count = 0;
   probe(a, b, [&](Slot slot, bool in_both) { count += slots_.worth(slot) * in_both; });
   return count;
@@ -216,7 +224,8 @@ bool RowReader::fetch(Tidset tidset, size_t& at) {
   batch_.clear();
   const auto take = [&](Slot slot) { batch_.extend(1)->slot = slot; };
   if (tidset.listed()) {
-    while (at < tidset.list.size() && batch_.size() < tuning::kRowsPerFetch) take(tidset.list[at++]);
+    while (at < tidset.list.size() && batch_.size() < tuning::kRowsPerFetch)
+      take(tidset.list[at++]);
   } else {
     for (; at < tidsets_.slots().words() && batch_.size() < tuning::kRowsPerFetch; ++at) {
       for_each_bit(tidset.bits[at], at * kWordBits, take);

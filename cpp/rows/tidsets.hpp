@@ -115,7 +115,7 @@ class Tidsets {
  private:
   bool is_sparse(size_t members) const;
   size_t list_bits(TidsetBuffer& buffer) const;
-  void allocate(const std::vector<uint32_t>& members);
+  void allocate(const std::vector<uint32_t>& members, Runner& runner);
   void fill_bitsets(size_t begin, size_t end);
   void fill_lists(Runner& runner);
 
@@ -130,8 +130,8 @@ class Tidsets {
   Vector<Slot> lists_;
 };
 
-// Reads the rows of a tidset in order of their slots. They lie far apart, so they are fetched a batch
-// at a time, and their cache misses overlap.
+// Reads the rows of a tidset in order of their slots. They lie far apart, so they are fetched a
+// batch at a time, and their cache misses overlap.
 class RowReader {
  public:
   explicit RowReader(const Tidsets& tidsets) : tidsets_(tidsets) {}

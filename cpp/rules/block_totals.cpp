@@ -15,7 +15,9 @@ void swap_fields(Word& a, Word& b) {
 // Afterwards bit k of byte i of bitset j is what bit j of byte i of bitset k was.
 void transpose_eight(Word* bitsets) {
   for (size_t i = 0; i < BlockTotals::kWords; ++i) {
-    const auto word = [&](size_t bitset) -> Word& { return bitsets[bitset * BlockTotals::kWords + i]; };
+    const auto word = [&](size_t bitset) -> Word& {
+      return bitsets[bitset * BlockTotals::kWords + i];
+    };
     for (size_t k : {0, 1, 2, 3}) swap_fields<4>(word(k), word(k + 4));
     for (size_t k : {0, 1, 4, 5}) swap_fields<2>(word(k), word(k + 2));
     for (size_t k : {0, 2, 4, 6}) swap_fields<1>(word(k), word(k + 1));

@@ -1,7 +1,7 @@
 // Adding the weights of rules that match many rows, eight rules at a time.
 //
-// This is the method of the Four Russians. Eight bitsets are transposed into one byte for each slot,
-// and that byte looks up the total of those of the eight rules that the slot matches.
+// This is the method of the Four Russians. Eight bitsets are transposed into one byte for each
+// slot, and that byte looks up the total of those of the eight rules that the slot matches.
 #pragma once
 
 #include "rows/slots.hpp"

@@ -1,6 +1,7 @@
-// A consequent is in at least the rows of its rule, so counting stops at that floor. Many are settled
-// without looking at any row. Of the rest, those of common features are counted by their bitsets.
-// Those with a rare feature wait, so that each rare feature's rows are fetched once for them all.
+// A consequent is in at least the rows of its rule, so counting stops at that floor. Many are
+// settled without looking at any row. Of the rest, those of common features are counted by their
+// bitsets. Those with a rare feature wait, so that each rare feature's rows are fetched once for
+// them all.
 #include "rules/consequents.hpp"
 
 #include "rules/itemset_cache.hpp"
@@ -30,8 +31,9 @@ struct Consequents {
   const CountedItemsets& rare;
   const Closures& closures;
   Signatures signatures;
-  Vector<Generators> generators = {};  // By closure.
-  Vector<Word> row_signatures = {};    // By slot.
+  Vector<Generators> generators = {};    // By closure.
+  Vector<Word> row_signatures = {};      // By slot.
+  Vector<uint32_t> clipped_counts = {};  // By feature: enough to find a rare one, and compact.
   Vector<Count> counts = {};
 
   void sign_generators(Pacer& pacer) {
@@ -67,7 +69,8 @@ class ConsequentCounter {
     open_.clear();
     for (size_t i = begin; i < end; ++i) {
       const uint32_t body = all_.closures.body_of[i];
-      const uint32_t ahead = all_.closures.body_of[std::min(i + 2 * tuning::kPrefetchDistance, end - 1)];
+      const uint32_t ahead =
+          all_.closures.body_of[std::min(i + 2 * tuning::kPrefetchDistance, end - 1)];
       prefetch(&all_.generators[ahead == Closures::kItself ? 0 : ahead]);
       if (body == Closures::kItself) continue;
       const Word own = all_.signatures.of(all_.rare.sets[i]);
@@ -89,7 +92,8 @@ class ConsequentCounter {
       if (consequent_.empty() || column.count == count) {
         count = column.count;
       } else if (column.listed()) {
-        waiting.push_back({open_[k].body, all_.rare.sets[i], all_.signatures.of(consequent_), count, i, rarest});
+        waiting.push_back(
+            {open_[k].body, all_.rare.sets[i], all_.signatures.of(consequent_), count, i, rarest});
       } else {
         count = count_common(rarest, count);
       }
@@ -101,7 +105,8 @@ class ConsequentCounter {
   void count_waiting(std::span<const Waiting> waiting) {
     Tidset column;
     for (size_t k = 0; k < waiting.size(); ++k) {
-      const Waiting &own = waiting[k], &ahead = waiting[std::min(k + tuning::kPrefetchDistance, waiting.size() - 1)];
+      const Waiting &own = waiting[k],
+                    &ahead = waiting[std::min(k + tuning::kPrefetchDistance, waiting.size() - 1)];
       prefetch(ahead.body.data());
       prefetch(ahead.antecedent.data());
       if (column.list.data() != tidsets_.of(own.rarest).list.data()) {
@@ -139,15 +144,19 @@ class ConsequentCounter {
 
   Feature take_rarest() {
     size_t place = 0;
-    Count least = INT64_MAX;
+    uint32_t least = UINT32_MAX;
     for (size_t i = 0; i < consequent_.size(); ++i) {
-      const Count count = tidsets_.of(consequent_[i]).count;
+      const uint32_t count = all_.clipped_counts[consequent_[i]];
       place = count < least ? i : place;
       least = std::min(least, count);
     }
-    const Feature rarest = std::exchange(consequent_[place], consequent_.back());
+    return take(place);
+  }
+
+  Feature take(size_t place) {
+    const Feature taken = std::exchange(consequent_[place], consequent_.back());
     consequent_.pop_back();
-    return rarest;
+    return taken;
   }
 
   // Consequents of common features cost the most, and they are the ones that recur.
@@ -172,9 +181,12 @@ class ConsequentCounter {
 
   // The count of what is left of the consequent within the tidset, taking the rarest first.
   Count narrow(Tidset tidset, Count floor) {
-    while (!consequent_.empty() && tidset.count > floor) {
-      pacer_.step(consequent_.size() + tidsets_.work(tidset));
-      tidset = tidsets_.intersect(tidset, tidsets_.of(take_rarest()), buffer_);
+    for (size_t picks = 0; !consequent_.empty() && tidset.count > floor; ++picks) {
+      pacer_.step(tidsets_.work(tidset));
+      const Tidset column = tidsets_.of(
+          picks < tuning::kMostRarestPicks ? take_rarest() : take(consequent_.size() - 1));
+      if (consequent_.empty()) return tidsets_.count_both(tidset, column);
+      tidset = tidsets_.intersect(tidset, column, buffer_);
     }
     return tidset.count;
   }
@@ -213,7 +225,12 @@ Vector<Count> count_consequents(const Tidsets& tidsets, const CountedItemsets& r
   if (closures.bodies.size() == 0) return {};
   Consequents all{tidsets, rare, closures, Signatures(tidsets)};
   all.counts.resize(rare.size());
-  const size_t signers = std::min<size_t>(2, runner.split(rare.size(), tuning::kItemsetsPerShare).count);
+  for (Feature feature = 0; feature < tidsets.distinct().n_features; ++feature) {
+    all.clipped_counts.push_back(
+        static_cast<uint32_t>(std::min<Count>(tidsets.of(feature).count, UINT32_MAX)));
+  }
+  const size_t signers =
+      std::min<size_t>(2, runner.split(rare.size(), tuning::kItemsetsPerShare).count);
   runner.for_each(kMakingRareRules, signers, [&](size_t task, unsigned) {
     Pacer pacer(runner);
     if (task == 0) all.sign_generators(pacer);
@@ -224,13 +241,15 @@ Vector<Count> count_consequents(const Tidsets& tidsets, const CountedItemsets& r
   const Ranges ranges = runner.split(rare.size(), tuning::kItemsetsPerTask);
   std::vector<Vector<Waiting>> parts(ranges.count);
   runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
-    parts[task] = counters.get(worker, all, runner).count_or_put_off(ranges.begin(task), ranges.end(task));
+    parts[task] =
+        counters.get(worker, all, runner).count_or_put_off(ranges.begin(task), ranges.end(task));
   });
 
   const Vector<Waiting> waiting = by_rarest(parts, tidsets.distinct().n_features);
   const Ranges shares = runner.split(waiting.size(), tuning::kItemsetsPerShare);
   runner.for_each(kMakingRareRules, shares.count, [&](size_t task, unsigned worker) {
-    counters.get(worker, all, runner).count_waiting({waiting.data() + shares.begin(task), waiting.data() + shares.end(task)});
+    counters.get(worker, all, runner)
+        .count_waiting({waiting.data() + shares.begin(task), waiting.data() + shares.end(task)});
   });
   return std::move(all.counts);
 }

@@ -89,7 +89,8 @@ class FrequentRuleMaker {
   Rules rules_;
 };
 
-Rules rules_of_maximal(const Tidsets& tidsets, const CountedItemsets& maximal, Confidence min_conf, Runner& runner) {
+Rules rules_of_maximal(const Tidsets& tidsets, const CountedItemsets& maximal, Confidence min_conf,
+                       Runner& runner) {
   const Ranges ranges = runner.split(maximal.size(), 1);
   std::vector<Rules> parts(ranges.count);
   PerWorker<FrequentRuleMaker> makers(runner);

@@ -15,23 +15,32 @@ Matcher::Matcher(const Rules& rules, std::span<const double> weights, Match matc
       aggregate_(aggregate),
       // Each limb has room for the sum over all rules, and is exact as a double.
       limb_bits_(std::min(52, 61 - static_cast<int>(std::bit_width(rules.size())))) {
-  if (weights.size() != rules.size() ||
-      !std::ranges::all_of(weights, [](double w) { return w >= 0 && w < 1e100; })) {
-    throw InputError("each rule needs one weight that is finite and not negative");
+  bool valid = weights.size() == rules.size();
+  double heaviest = 1e-100;
+  for (double weight : weights) {
+    valid &= weight >= 0 && weight < 1e100;
+    if (weight > heaviest) [[unlikely]]
+      heaviest = weight;
   }
-  if (!weights.empty()) std::frexp(std::max(std::ranges::max(weights), 1e-100), &exponent_);
+  if (!valid) throw InputError("each rule needs one weight that is finite and not negative");
+  std::frexp(heaviest, &exponent_);
   scale_ = std::ldexp(1.0, limb_bits_ - exponent_);
 
-  groups_.reserve(match == Match::kViolated ? rules.size() : rules.bodies.size());
+  // Whether a rule is the first of its body cannot be predicted, so there is no branch on it.
+  const bool by_body = match == Match::kSatisfied;
   Vector<uint32_t> group_of_body(rules.bodies.size(), UINT32_MAX);
+  groups_.assign(by_body ? rules.bodies.size() : rules.size(), {UINT32_MAX, {}});
+  uint32_t size = 0;
   for (uint32_t rule = 0; rule < rules.size(); ++rule) {
-    uint32_t& group = group_of_body[rules.body_of[rule]];
-    if (group == UINT32_MAX || match == Match::kViolated) {
-      group = static_cast<uint32_t>(groups_.size());
-      groups_.push_back({rule, {}});
-    }
-    groups_[group].total.add(to_fixed(weights[rule]), aggregate);
+    uint32_t& number = group_of_body[rules.body_of[rule]];
+    number = by_body ? std::min(number, size) : size;
+    size += number == size;
+    Group& group = groups_[number];
+    group.rule = std::min(group.rule, rule);
+    group.total.add(to_fixed(weights[rule]), aggregate);
   }
+  groups_.resize(size);
+  for (Count count : rules.consequent_counts) most_rows_ = std::max(most_rows_, count);
 }
 
 Total Matcher::to_fixed(double weight) const {
@@ -60,6 +69,11 @@ double Matcher::to_score(Total total) const {
   return std::ldexp(static_cast<double>(total.high) + fraction, exponent_ - limb_bits_);
 }
 
+// Whether the group's antecedent was in at least about one of each word's rows when it was mined.
+bool Matcher::is_common(const Group& group) const {
+  return rules_.antecedent_counts[group.rule] >= most_rows_ / static_cast<Count>(kWordBits);
+}
+
 // One worker's totals, and its ways to find the slots that a group matches.
 class Matcher::Worker {
  public:
@@ -75,8 +89,9 @@ class Matcher::Worker {
         block_totals_(aggregate_) {}
 
   // Whether all features that decide the group's rows are common enough to have only bitsets.
-  bool is_dense(const Group& group) const {
-    const Itemset features = antecedent_decides(group.rule) ? rules_.antecedents[group.rule] : body_of(group);
+  bool has_bitsets(const Group& group) const {
+    const Itemset features =
+        antecedent_decides(group.rule) ? rules_.antecedents[group.rule] : body_of(group);
     return !rules_.antecedents[group.rule].empty() &&
            std::ranges::none_of(features, [&](Feature f) { return tidsets_.of(f).listed(); });
   }
@@ -88,6 +103,8 @@ class Matcher::Worker {
 
   void match_by_tidsets(const Group& group) {
     const Itemset antecedent = rules_.antecedents[group.rule];
+    // A few new rows lack most features, and a rare antecedent starts with its rarest.
+    if (!antecedent.empty() && tidsets_.of(antecedent[0]).count == 0) return;
     const Tidset with_antecedent = antecedents_.of(antecedent);
     pacer_.step(tidsets_.work(with_antecedent) +
                 std::min<size_t>(with_antecedent.count, tidsets_.slots().size()));
@@ -96,7 +113,7 @@ class Matcher::Worker {
     if (antecedent_decides(group.rule)) {
       with_body_ = with_antecedent;
     } else if (satisfied_ || last_body_ != rules_.body_of[group.rule]) {
- last_body_ = rules_.body_of[group.rule];
+      last_body_ = rules_.body_of[group.rule];
       // A body that serves several rules must not live in the buffers of one's antecedent.
       with_body_ = satisfied_ ? with_antecedent : tidsets_.all();
       for (Feature feature : body_of(group)) {
@@ -110,13 +127,14 @@ class Matcher::Worker {
     const Tidset among = satisfied_ ? with_body_ : with_antecedent;
     const Tidset except = satisfied_ ? Tidset{} : with_body_;
     if (among.count == except.count) return;
-    tidsets_.for_each_except(among, except, [this, each = totals.data(), total = group.total](Slot slot) {
-      each[slot].add(total, aggregate_);
-    });
+    tidsets_.for_each_except(among, except,
+                             [this, each = totals.data(), total = group.total](Slot slot) {
+                               each[slot].add(total, aggregate_);
+                             });
   }
 
-  // Matches dense groups against the block of slots that starts at a word. Its part of the columns
-  // and its totals stay in the cache meanwhile.
+  // Matches groups that have bitsets against the block of slots that starts at a word. Its part of
+  // the columns and its totals stay in the cache meanwhile.
   void match_block(std::span<const Group> groups, size_t start) {
     const Bitsets whole = tidsets_.bitsets();
     const BitsetShape shape{whole.shape.part(start, BlockTotals::kWords).words, nullptr};
@@ -132,7 +150,8 @@ class Matcher::Worker {
         block_totals_.credit({bits, shape.words}, group.total);
       } else {
         for (size_t i = 0; i < shape.words; ++i) {
-          for_each_bit(bits[i], i * kWordBits, [&](Slot slot) { own[slot].add(group.total, aggregate_); });
+          for_each_bit(bits[i], i * kWordBits,
+                       [&](Slot slot) { own[slot].add(group.total, aggregate_); });
         }
       }
       pacer_.step(shape.words * (numbers_.size() + tuning::kWordsPerProbe));
@@ -166,10 +185,7 @@ class Matcher::Worker {
     numbers_.clear();
     for (Feature feature : body_of(group)) numbers_.push_back(tidsets_.bitset_of(feature));
     const Word* except = body_bits_.of(numbers_);
-    for (size_t i = 0; Word& word : matched_) {
-      word = among[i] & ~except[i];
-      ++i;
-    }
+    for (size_t i = 0, end = matched_.size(); i < end; ++i) matched_[i] = among[i] & ~except[i];
     return matched_.data();
   }
 
@@ -192,11 +208,13 @@ class Matcher::Worker {
   BlockTotals block_totals_;
 };
 
-Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner, const Holders* holders) const {
+Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner,
+                              const Holders* holders) const {
   constexpr const char* kStage = "matching rules";
   const Slots& slots = tidsets.slots();
-  if (holders && (match_ != Match::kSatisfied || holders->size() > rules_.bodies.size() ||
-                  !std::ranges::all_of(holders->features, [&](Slot s) { return s < slots.size(); }))) {
+  if (holders &&
+      (match_ != Match::kSatisfied || holders->size() > rules_.bodies.size() ||
+       !std::ranges::all_of(holders->features, [&](Slot s) { return s < slots.size(); }))) {
     throw InputError("the holders do not fit these rules and rows");
   }
   const size_t most_workers = tuning::kMatchBytes / (sizeof(Total) * slots.size() + 1) + 1;
@@ -206,6 +224,7 @@ Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner, const Hold
   };
   PerWorker<Worker> workers(runner);
 
+  // Groups that match many rows are put off, and then matched a block of rows at a time.
   const Ranges ranges{groups_.size(), tasks_for(groups_.size())};
   const bool large = slots.words() >= tuning::kFewestWordsForBlocks;
   std::vector<Vector<Group>> put_off(ranges.count);
@@ -216,7 +235,7 @@ Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner, const Hold
       const uint32_t body = rules_.body_of[group.rule];
       if (holders && body < holders->size() && !(*holders)[body].empty()) {
         worker.match_holders(group, (*holders)[body]);
-      } else if (large && worker.is_dense(group)) {
+      } else if (large && is_common(group) && worker.has_bitsets(group)) {
         put_off[task].push_back(group);
       } else {
         worker.match_by_tidsets(group);
@@ -224,18 +243,20 @@ Vector<double> Matcher::score(const Tidsets& tidsets, Runner& runner, const Hold
     }
   });
 
-  Vector<Group> dense;
-  for (const Vector<Group>& part : put_off) dense.append(part);
-  if (!dense.empty()) {
+  Vector<Group> common;
+  for (const Vector<Group>& part : put_off) common.append(part);
+  if (!common.empty()) {
     // With few blocks and many threads, each block is shared out by its groups.
-    const size_t blocks = (slots.words() - 1) / BlockTotals::kWords + 1, tasks = tasks_for(dense.size());
-    const Ranges shares{dense.size(), (std::min<size_t>(tasks, 2 * runner.threads()) - 1) / blocks + 1};
+    const size_t blocks = (slots.words() - 1) / BlockTotals::kWords + 1;
+    const size_t tasks = tasks_for(common.size());
+    const Ranges shares{common.size(),
+                        (std::min<size_t>(tasks, 2 * runner.threads()) - 1) / blocks + 1};
     const Ranges pieces{blocks * shares.count, std::min(tasks, blocks * shares.count)};
     runner.for_each(kStage, pieces.count, [&](size_t task, unsigned number) {
       Worker& worker = workers.get(number, *this, tidsets, holders != nullptr, runner);
       for (size_t i = pieces.begin(task); i < pieces.end(task); ++i) {
         const size_t share = i % shares.count;
-        worker.match_block({dense.data() + shares.begin(share), dense.data() + shares.end(share)},
+        worker.match_block({common.data() + shares.begin(share), common.data() + shares.end(share)},
                            i / shares.count * BlockTotals::kWords);
       }
     });

@@ -21,7 +21,8 @@ class Matcher {
 
   // One score for each distinct row. It is 0 exactly when the row matches no rule. If these are the
   // rows that rare rules were mined from, their `holders` save most of the work.
-  Vector<double> score(const Tidsets& tidsets, Runner& runner, const Holders* holders = nullptr) const;
+  Vector<double> score(const Tidsets& tidsets, Runner& runner,
+                       const Holders* holders = nullptr) const;
 
   // The rules that a row matches. Its features ascend.
   Vector<uint32_t> rules_of(Itemset row) const;
@@ -37,13 +38,15 @@ class Matcher {
 
   Total to_fixed(double weight) const;
   double to_score(Total total) const;
+  bool is_common(const Group& group) const;
 
   const Rules& rules_;
   Match match_;
   Aggregate aggregate_;
   int limb_bits_;
-  int exponent_ = 0;  // Every weight is below 2^exponent_.
-  double scale_;      // From a weight to the units of Total::high.
+  int exponent_ = 0;     // Every weight is below 2^exponent_.
+  double scale_;         // From a weight to the units of Total::high.
+  Count most_rows_ = 0;  // Of any consequent. It stands in for the number of rows that were mined.
   Vector<Group> groups_;
 };
 

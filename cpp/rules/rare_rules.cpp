@@ -3,9 +3,9 @@
 #include "mine/minimal_rare.hpp"
 #include "rows/extensions.hpp"
 #include "rules/consequents.hpp"
+#include "sorting.hpp"
 #include "tuning.hpp"
 #include "unite.hpp"
-#include "sorting.hpp"
 
 namespace armfast {
 namespace {
@@ -24,8 +24,8 @@ struct RulePlan {
   Vector<Likely> likely;
 };
 
-// Rules are counted first and then written in place, so none is copied. Twins have the same rows, so
-// all variants of an itemset have one closure, and consequents of equal count.
+// Rules are counted first and then written in place, so none is copied. Twins have the same rows,
+// so all variants of an itemset have one closure, and consequents of equal count.
 class RareRuleMaker {
  public:
   RareRuleMaker(const Tidsets& tidsets, const Twins& twins, const CountedItemsets& rare,
@@ -47,11 +47,12 @@ class RareRuleMaker {
     uint64_t owed = 0;
     for (size_t i = begin; i < end; ++i) {
       const Itemset itemset = rare_.sets[i];
-      const size_t each = (body_of_[i] != Closures::kItself) + (min_conf_.is_one() ? 0 : find_likely(i, plan.likely));
+      const size_t each = (body_of_[i] != Closures::kItself) +
+                          (min_conf_.is_one() ? 0 : find_likely(i, plan.likely));
       if (each == 0) continue;
       const size_t rules = each * twins_.count_variants(itemset);
       owed += rules * cost_of(itemset.size());
- if (owed >= tuning::kWorkPerTask) runner_.spend(std::exchange(owed, 0));
+      if (owed >= tuning::kWorkPerTask) runner_.spend(std::exchange(owed, 0));
       plan.rules += rules;
       plan.features += rules * itemset.size();
     }
@@ -90,7 +91,8 @@ class RareRuleMaker {
       if (first == next) continue;
       twins_.for_each_variant(rare_.sets[i], variant_, [&](Itemset variant) {
         for (const Likely& likely : std::span(first, next)) {
-          add(variant, store(variant, likely.feature, bodies), likely.both, count, tidsets_.of(likely.feature).count);
+          add(variant, store(variant, likely.feature, bodies), likely.both, count,
+              tidsets_.of(likely.feature).count);
         }
       });
     }
@@ -137,13 +139,14 @@ class RareRuleMaker {
 };
 
 // The bodies of all rules: the closures, and then those that the tasks numbered after them.
-Itemsets all_bodies(Itemsets closures, std::vector<HashedItemsets> parts, const std::vector<RulePlan>& plans,
-                    Vector<uint32_t>& body_of, Runner& runner) {
+Itemsets all_bodies(Itemsets closures, std::vector<HashedItemsets> parts,
+                    const std::vector<RulePlan>& plans, Vector<uint32_t>& body_of, Runner& runner) {
   const size_t n_closures = closures.size();
   parts.insert(parts.begin(), hashed(std::move(closures)));
   United united = unite(std::move(parts), runner);
   for (size_t task = 0, rule = 0; task < plans.size(); ++task) {
-    for (const size_t end = task + 1 < plans.size() ? plans[task + 1].rules : body_of.size(); rule < end; ++rule) {
+    for (const size_t end = task + 1 < plans.size() ? plans[task + 1].rules : body_of.size();
+         rule < end; ++rule) {
       uint32_t& body = body_of[rule];
       if (body >= n_closures) body = united.numbers[1 + task][body - n_closures];
     }
@@ -151,17 +154,18 @@ Itemsets all_bodies(Itemsets closures, std::vector<HashedItemsets> parts, const 
   return std::move(united.sets);
 }
 
-RareRules rules_of_rare(const Tidsets& tidsets, const Twins& twins, CountedItemsets& rare, Count min_count,
-                        Confidence min_conf, Runner& runner) {
+RareRules rules_of_rare(const Tidsets& tidsets, const Twins& twins, CountedItemsets& rare,
+                        Count min_count, Confidence min_conf, Runner& runner) {
   Closures closures = find_closures(tidsets, rare, min_count, runner);
 
   const Ranges ranges = rule_tasks(rare.size());
+  const size_t grain = min_conf.is_one() ? tuning::kItemsetsPerShare : tuning::kItemsetsPerTask;
   std::vector<RulePlan> plans(ranges.count);
   PerWorker<RareRuleMaker> makers(runner);
   const auto maker = [&](unsigned worker) -> RareRuleMaker& {
     return makers.get(worker, tidsets, twins, rare, closures, min_conf, runner);
   };
-  runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
+  for_each_rule_task(ranges, grain, runner, [&](size_t task, unsigned worker) {
     plans[task] = maker(worker).plan(ranges.begin(task), ranges.end(task));
   });
   size_t n_rules = 0, n_features = 0;
@@ -174,12 +178,14 @@ RareRules rules_of_rare(const Tidsets& tidsets, const Twins& twins, CountedItems
   Rules rules;
   rules.resize(n_rules, n_features);
   std::vector<HashedItemsets> bodies(ranges.count);
-  runner.for_each(kMakingRareRules, ranges.count, [&](size_t task, unsigned worker) {
-    bodies[task] = maker(worker).write(ranges.begin(task), ranges.end(task), plans[task], consequent_counts, rules);
+  for_each_rule_task(ranges, grain, runner, [&](size_t task, unsigned worker) {
+    bodies[task] = maker(worker).write(ranges.begin(task), ranges.end(task), plans[task],
+                                       consequent_counts, rules);
   });
   rules.bodies = std::move(closures.bodies);
   if (!min_conf.is_one()) {
-    rules.bodies = all_bodies(std::move(rules.bodies), std::move(bodies), plans, rules.body_of, runner);
+    rules.bodies =
+        all_bodies(std::move(rules.bodies), std::move(bodies), plans, rules.body_of, runner);
   }
   return {std::move(rules), std::move(closures.holders)};
 }
@@ -192,7 +198,8 @@ RareRules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Co
   // Only itemsets with a rule need their count, and most have no exact one.
   const RareCounts counts = min_conf.is_one() ? RareCounts::kWhereCheap : RareCounts::kExact;
   CountedItemsets rare = minimal_rare(tidsets, twins, min_count, max_len, counts, runner);
-  return after_mining(runner, [&] { return rules_of_rare(tidsets, twins, rare, min_count, min_conf, runner); });
+  return after_mining(
+      runner, [&] { return rules_of_rare(tidsets, twins, rare, min_count, min_conf, runner); });
 }
 
 }  // namespace armfast

@@ -15,6 +15,6 @@ struct RareRules {
 // X -> closure(X) \ X if the closure is larger than X, and X -> y for each feature y outside the
 // closure that occurs with X and meets `min_conf`.
 RareRules rare_rules(const Tidsets& tidsets, Count min_count, size_t max_len, Confidence min_conf,
-                 Runner& runner);
+                     Runner& runner);
 
 }  // namespace armfast

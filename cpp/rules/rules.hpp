@@ -38,7 +38,8 @@ struct Rules {
 // The rules of all parts, no two of which have a body in common.
 Rules concatenate(std::vector<Rules>& parts, Runner& runner);
 
-// Returns make(), the part of a call that makes rules of mined itemsets. It has the whole budget again.
+// Returns make(), the part of a call that makes rules of mined itemsets. It has the whole budget
+// again.
 template <class Make>
 auto after_mining(Runner& runner, Make&& make) {
   runner.reset_budget();

@@ -34,9 +34,9 @@ inline size_t SiblingClosures::visit(uint32_t sibling, Slot slot, Itemset row) {
   const uint32_t before = std::exchange(running.last_visit, static_cast<uint32_t>(visits_.size()));
   visits_.push_back({slot, before});
   if (before == kNone) {
- running.first_row = row;
- return 1;
-}
+    running.first_row = row;
+    return 1;
+  }
 
   Itemset so_far;
   if (running.size == kNone) {
@@ -63,8 +63,8 @@ inline size_t SiblingClosures::visit(uint32_t sibling, Slot slot, Itemset row) {
 
 Itemset SiblingClosures::closure(size_t i) const {
   const Running& running = running_[i];
-  const Itemset closure = running.size == kNone ? running.first_row
-                                                : Itemset(&shared_[running.start], running.size);
+  const Itemset closure =
+      running.size == kNone ? running.first_row : Itemset(&shared_[running.start], running.size);
   return closure.size() > length_ ? closure : Itemset{};
 }
 

@@ -25,13 +25,15 @@ Itemsets gather(size_t size, Locate locate, Runner& runner) {
   const Ranges ranges = runner.split(size, tuning::kItemsetsPerShare);
   Vector<Source> sources(size);
   runner.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
-    for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i) sources[i] = locate(i);
+    for (size_t i = ranges.begin(task), end = ranges.end(task); i < end; ++i)
+      sources[i] = locate(i);
   });
   Itemsets sets;
   sets.offsets.resize(size + 1);
   for (size_t i = 0; i < size; ++i) {
     require_fit(sources[i].without.size() <= sources[i].features.size());
-    sets.offsets[i + 1] = sets.offsets[i] + static_cast<int64_t>(sources[i].features.size() - sources[i].without.size());
+    sets.offsets[i + 1] = sets.offsets[i] + static_cast<int64_t>(sources[i].features.size() -
+                                                                 sources[i].without.size());
   }
   sets.features.resize(static_cast<size_t>(sets.offsets.back()));
   runner.for_each(kStage, ranges.count, [&](size_t task, unsigned) {
@@ -60,7 +62,8 @@ Itemsets take_sorted(std::span<const int64_t> offsets, Itemset features,
   const auto locate = [&](size_t i) {
     const auto own = static_cast<size_t>(chosen[i]);
     require_fit(chosen[i] >= 0 && own + 1 < offsets.size());
-    const auto begin = static_cast<size_t>(offsets[own]), end = static_cast<size_t>(offsets[own + 1]);
+    const auto begin = static_cast<size_t>(offsets[own]),
+               end = static_cast<size_t>(offsets[own + 1]);
     require_fit(begin <= end && end <= features.size());
     return Source{features.subspan(begin, end - begin), {}};
   };

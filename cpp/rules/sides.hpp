@@ -5,7 +5,8 @@
 
 namespace armfast {
 
-// The chosen itemsets of a CSR matrix, each with its features in ascending order. Nothing is trusted.
+// The chosen itemsets of a CSR matrix, each with its features in ascending order. Nothing is
+// trusted.
 Itemsets take_sorted(std::span<const int64_t> offsets, Itemset features,
                      std::span<const int64_t> chosen, Runner& runner);
 

@@ -7,7 +7,9 @@ namespace armfast {
 Signatures::Signatures(const Tidsets& tidsets) : bits_(tidsets.distinct().n_features) {
   constexpr size_t kOwn = tuning::kOwnSignatureBits;
   Vector<Feature> commonest;
-  const auto rarer = [&](Feature a, Feature b) { return tidsets.of(a).count < tidsets.of(b).count; };
+  const auto rarer = [&](Feature a, Feature b) {
+    return tidsets.of(a).count < tidsets.of(b).count;
+  };
   for (Feature feature = 0; feature < bits_.size(); ++feature) {
     bits_[feature] = static_cast<uint8_t>(kOwn + feature % (kWordBits - kOwn));
     if (commonest.size() < kOwn) {

@@ -36,7 +36,8 @@ std::vector<double> results() {
   }
 
   // The last is tall enough to be counted in stretches and matched in blocks.
-  for (const auto& [n_rows, n_columns] : {std::pair<size_t, size_t>{3000, 13}, {3000, 64}, {3000, 150}, {40000, 40}}) {
+  for (const auto& [n_rows, n_columns] :
+       {std::pair<size_t, size_t>{3000, 13}, {3000, 64}, {3000, 150}, {40000, 40}}) {
     std::vector<uint8_t> cells(n_rows * n_columns);
     for (size_t i = 0; i < cells.size(); ++i) cells[i] = random() % (2 + i % n_columns) ? 0 : i | 1;
     Runner runner(2);

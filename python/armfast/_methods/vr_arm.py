@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -100,17 +101,25 @@ def fewer_itemsets(
 
 
 def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
-    lift = lifts(arrays, n_rows)
+    lift, times, kind_of = _kinds_of_lift(arrays, n_rows)
     # Summing in sorted order keeps the norm independent of the order of the columns.
-    squares = lift * lift
-    squares.sort()
-    norm = np.sqrt(np.cumsum(squares, out=squares)[-1:])
-    # In place, since for a million rules fresh memory costs as much as the arithmetic.
-    minus_interest = np.maximum(np.divide(lift, -norm, out=lift), -(1 - 1e-12), out=lift)
-    weights = np.log1p(minus_interest, out=squares)
-    weights /= -np.log(2)
+    norm = np.sqrt(np.cumsum(np.repeat(np.sort(lift * lift), times))[-1:])
+    interest = np.minimum(lift / norm, 1 - 1e-12)
+    weights: NDArray[np.float64] = (-np.log1p(-interest) / np.log(2))[kind_of]
     weights *= lengths(arrays)
     return weights
+
+
+def _kinds_of_lift(arrays: Arrays, n_rows: int) -> tuple[NDArray[np.float64], Any, Any]:
+    """The lifts, how many rules have each in ascending order, and which one each rule has.
+
+    The lift of an exact rule follows from the count of its consequent, so many rules share few.
+    """
+    counts = arrays["consequent_counts"]
+    if len(counts) < n_rows or not np.array_equal(arrays["counts"], arrays["antecedent_counts"]):
+        return lifts(arrays, n_rows), 1, slice(None)
+    times = np.bincount(counts)
+    return n_rows / np.maximum(np.arange(len(times)), 1), times[::-1], counts
 
 
 def _why_no_rule(distinct: _core.DistinctRows, options: Options, cut: int) -> str:
