@@ -208,7 +208,7 @@ def main():
     if args.families == ["Measurements"]:
         return
     if not DATA.is_dir():
-        sys.exit(f"no real data in {real_data.FOLDER}: set ARMFAST_DATA (see CONTRIBUTING.md)")
+        sys.exit(f"no real data in {real_data.FOLDER}: run `make data SETS=quality`")
     # VR-ARM finds no rule in one-hot views, and ECOD no skewness in constant columns.
     warnings.simplefilter("ignore", armfast.ArmfastWarning)
     warnings.simplefilter("ignore", RuntimeWarning)

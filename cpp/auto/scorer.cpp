@@ -4,6 +4,7 @@
 #include <numeric>
 #include <tuple>
 
+#include "sorting.hpp"
 #include "tuning.hpp"
 
 namespace armfast {
@@ -122,8 +123,9 @@ std::span<const Term> AutoScorer::Judge::terms(Itemset row) {
   square(row);
   // Several rules may expect the same group. The one with the fewest conditions speaks for them.
   std::ranges::sort(missing_.tied, {}, [](const Term& t) { return std::pair(t.subject, t.rule); });
-  const auto repeats = std::ranges::unique(missing_.tied, {}, &Term::subject);
-  missing_.tied.erase(repeats.begin(), repeats.end());
+  const auto alike = [](const Term& a, const Term& b) { return a.subject == b.subject; };
+  auto& tied = missing_.tied;
+  tied.erase(std::unique(tied.begin(), tied.end(), alike), tied.end());
 
   const double cut = best_.back();
   std::erase_if(terms_, [&](const Term& term) { return term.bits < cut; });
@@ -162,7 +164,7 @@ void AutoScorer::Judge::read(Itemset row) {
       twins_.push_back(group);
     }
   }
-  std::ranges::sort(twins_);
+  sort(twins_);
   for (size_t start = 0, end = 0; start < twins_.size(); start = end) {
     const uint32_t group = twins_[start];
     while (end < twins_.size() && twins_[end] == group) ++end;

@@ -1,7 +1,11 @@
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/unique_ptr.h>
+
 #include <algorithm>
 #include <mutex>
 #include <utility>
 
+#include "bindings/arrays.hpp"
 #include "bindings/call.hpp"
 #include "errors.hpp"
 #include "logs/reader.hpp"
@@ -24,7 +28,7 @@ struct SharedReader {
   }
 };
 
-py::str to_str(Text text) { return {text.data(), text.size()}; }
+py::str to_str(Text text) { return py::str(text.data(), text.size()); }
 
 template <class Texts>
 py::list to_list(const Texts& texts) {
@@ -60,11 +64,8 @@ py::dict drain(SharedReader& self, bool as_stream, const Settings& settings) {
   };
   py::dict out;
   const auto column = [&](const char* name, const std::function<py::object(const Process&)>& cell) {
-    py::list cells(batch.rows.size());
-    for (size_t i = 0; i < batch.rows.size(); ++i) {
-      PyList_SET_ITEM(cells.ptr(), static_cast<py::ssize_t>(i),
-                      cell(processes[batch.rows[i]]).release().ptr());
-    }
+    py::list cells;
+    for (const Row row : batch.rows) cells.append(cell(processes[row]));
     out[name] = cells;
   };
   column("ids", [&](const Process& p) { return text(p.id); });
@@ -109,7 +110,7 @@ py::dict drain(SharedReader& self, bool as_stream, const Settings& settings) {
 
 void forget(SharedReader& self, const py::list& ids) {
   std::vector<std::string> kept;
-  for (const py::handle id : ids) kept.push_back(id.cast<std::string>());
+  for (const py::handle id : ids) kept.push_back(std::string(py::cast<Text>(id)));
   const auto locked = self.lock();
   self.reader->processes.forget(std::vector<Text>(kept.begin(), kept.end()));
   // Garbage is collected once it outweighs what is in use, but not in small amounts.
@@ -134,27 +135,13 @@ py::dict state_of(SharedReader& self) {
   return state;
 }
 
-py::tuple terms_of(const py::list& features, const Array<uint32_t>& views) {
-  if (features.size() != static_cast<size_t>(views.size()))
-    throw InputError("each feature needs one view");
-  std::vector<std::pair<logs::Term, size_t>> all;
-  for (size_t i = 0; i < features.size(); ++i) {
-    if (views.data()[i] >= kViewNames.size()) continue;
-    logs::Term term = term_of(static_cast<View>(views.data()[i]), features[i].cast<Text>());
-    if (term.facet >= 0) all.emplace_back(std::move(term), i);
-  }
-  const auto key = [&](const auto& entry) { return std::tie(entry.first.facet, entry.first.text); };
-  std::stable_sort(all.begin(), all.end(),
-                   [&](const auto& a, const auto& b) { return key(a) < key(b); });
-  py::list terms;
-  std::vector<int64_t> facets, numbers(features.size(), -1);
-  for (size_t i = 0; i < all.size(); ++i) {
-    if (i == 0 || key(all[i]) != key(all[i - 1])) {
-      terms.append(to_str(all[i].first.text)), facets.push_back(all[i].first.facet);
-    }
-    numbers[all[i].second] = std::ssize(facets) - 1;
-  }
-  return py::make_tuple(terms, to_array(std::move(facets)), to_array(std::move(numbers)));
+py::tuple terms_of_features(const py::list& features, const Array<uint32_t>& views) {
+  if (features.size() != views.size()) throw InputError("each feature needs one view");
+  std::vector<Text> names;
+  for (const py::handle feature : features) names.push_back(py::cast<Text>(feature));
+  Terms found = terms_of(names, to_span(views));
+  return py::make_tuple(to_list(found.names), to_array(std::move(found.facets)),
+                        to_array(std::move(found.of_feature)));
 }
 
 }  // namespace
@@ -174,25 +161,25 @@ void register_logs(py::module_& module) {
     }
     return all;
   });
-  module.def("terms_of", terms_of);
+  module.def("terms_of", terms_of_features);
 
   py::class_<SharedReader>(module, "LogReader")
-      .def(py::init([](unsigned family, Views views, const py::list& columns) {
-        Mapping mapping;
-        for (size_t i = 0; i < std::min(columns.size(), mappable_fields().size()); ++i) {
-          if (!columns[i].is_none())
-            mapping.emplace_back(mappable_fields()[i].second, columns[i].cast<std::string>());
-        }
-        auto self = std::make_unique<SharedReader>();
-        self->reader = std::make_unique<LogReader>(static_cast<Family>(std::min(family, 2u)),
-                                                   views & kAllViews, mapping);
-        return self;
-      }))
+      .def("__init__",
+           [](SharedReader* self, unsigned family, Views views, const py::list& columns) {
+             Mapping mapping;
+             for (size_t i = 0; i < std::min(columns.size(), mappable_fields().size()); ++i) {
+               if (!columns[i].is_none())
+                 mapping.emplace_back(mappable_fields()[i].second, py::cast<Text>(columns[i]));
+             }
+             auto reader = std::make_unique<LogReader>(static_cast<Family>(std::min(family, 2u)),
+                                                       views & kAllViews, mapping);
+             new (self) SharedReader{std::move(reader), 0, {}};
+           })
       .def(
           "feed",
           [](SharedReader& self, const py::bytes& chunk, bool ends_file, const Settings& settings) {
             const auto locked = self.lock();
-            call(settings, [&, text = Text(chunk)](Runner& runner) {
+            call(settings, [&, text = to_bytes(chunk)](Runner& runner) {
               self.reader->feed(text, runner);
               if (ends_file) self.reader->end_file(runner);
             });
@@ -205,7 +192,7 @@ void register_logs(py::module_& module) {
       .def("set_default_host",
            [](SharedReader& self, const py::bytes& host) {
              const auto locked = self.lock();
-             self.reader->set_default_host(Text(host));
+             self.reader->set_default_host(to_bytes(host));
            })
       .def("take_tally",
            [](SharedReader& self) {
@@ -218,12 +205,13 @@ void register_logs(py::module_& module) {
       .def("save",
            [](SharedReader& self) {
              const auto locked = self.lock();
-             return py::bytes(self.reader->save());
+             const std::string state = self.reader->save();
+             return py::bytes(state.data(), state.size());
            })
       .def_static("load", [](const py::bytes& state, int version) {
         auto self = std::make_unique<SharedReader>();
-        self->reader =
-            version == 1 ? LogReader::load_version_1(Text(state)) : LogReader::load(Text(state));
+        self->reader = version == 1 ? LogReader::load_version_1(to_bytes(state))
+                                    : LogReader::load(to_bytes(state));
         return self;
       });
 }

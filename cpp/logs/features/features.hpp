@@ -59,11 +59,12 @@ bool is_privileged(Text user);
 
 // What the ranking of logs counts a feature as: a term, which is the same on every host, and the
 // facet in which it competes with others. A feature without a facet says nothing of a process.
-struct Term {
-  int facet;
-  std::string text;
+struct Terms {
+  std::vector<std::string> names;  // By facet, and then by the alphabet.
+  std::vector<int64_t> facets;
+  std::vector<int64_t> of_feature;  // -1 for a feature without a term.
 };
-Term term_of(View view, Text feature);
+Terms terms_of(std::span<const Text> features, std::span<const uint32_t> views);
 std::span<const Text> facet_names();
 
 }  // namespace armfast::logs

@@ -1,4 +1,6 @@
 // From features to the terms that the ranking of logs counts. docs/hunting.md gives the reasons.
+#include <algorithm>
+
 #include "logs/features/features.hpp"
 #include "logs/features/masks.hpp"
 
@@ -11,6 +13,12 @@ enum class Facet { none = -1, events, program, parent, pair, words, command, use
 constexpr Text kFacetNames[] = {"events", "program", "parent", "pair", "words", "command", "user",
     "addresses", "ports", "names", "files", "libraries", "registry", "pipes", "access", "traits"};
 // clang-format on
+
+struct Term {
+  int facet;
+  std::string text;
+  auto operator<=>(const Term&) const = default;
+};
 
 Term term(Facet facet, std::string text) { return {static_cast<int>(facet), std::move(text)}; }
 
@@ -40,10 +48,6 @@ std::string with_masked_object(Text feature, Text verb) {
   return feature.starts_with(verb) ? concat(verb, mask_text(feature.substr(verb.size())))
                                    : std::string(feature);
 }
-
-}  // namespace
-
-std::span<const Text> facet_names() { return kFacetNames; }
 
 Term term_of(View view, Text feature) {
   using enum Facet;
@@ -86,6 +90,29 @@ Term term_of(View view, Text feature) {
       return term(trait, same);
   }
   return term(none, {});
+}
+
+}  // namespace
+
+std::span<const Text> facet_names() { return kFacetNames; }
+
+Terms terms_of(std::span<const Text> features, std::span<const uint32_t> views) {
+  std::vector<Term> all;
+  std::vector<uint32_t> order;
+  for (uint32_t i = 0; i < features.size(); ++i) {
+    all.push_back(term_of(static_cast<View>(views[i]), features[i]));
+    if (all[i].facet >= 0) order.push_back(i);
+  }
+  std::sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return all[a] < all[b]; });
+  Terms terms{{}, {}, std::vector<int64_t>(features.size(), -1)};
+  for (const uint32_t i : order) {
+    Term& own = all[i];
+    if (terms.names.empty() || own.facet != terms.facets.back() || own.text != terms.names.back()) {
+      terms.names.push_back(std::move(own.text)), terms.facets.push_back(own.facet);
+    }
+    terms.of_feature[i] = std::ssize(terms.names) - 1;
+  }
+  return terms;
 }
 
 }  // namespace armfast::logs

@@ -182,7 +182,7 @@ const std::vector<Trait>& traits() {
       {is_given, "cat cp tar zip grep head tail less more strings base dd scp xxd curl esentutl cmd @powershell", "@secret"},
       {is_given, "reg", " save *\\sam , save *\\security , save *\\system "}, {is_given, "ntdsutil", "ifm"},
       {is_given, "cmdkey vaultcmd", "/list"}}},
-    {"writes a program or script", "T1105", mild,
+    {"writes a program or makes a file runnable", "T1105", mild,
      {{writes, "!@packager !@broker !mscorsvw", "@program,!__psscriptpolicytest"},
       {is_given, "chmod", "+x /tmp/,+x /var/tmp/,+x /dev/shm/, 7* /tmp/, 7* /var/tmp/, 7* /dev/shm/"}}},
     {"writes a page that a web server runs", "T1505.003", grave,

@@ -31,6 +31,8 @@ _LATER_FLAGS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    _has_baseline = False
+
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         flags = {flag for action in self._actions for flag in action.option_strings}
         given = list(sys.argv[1:] if args is None else args)
@@ -39,9 +41,12 @@ class _Parser(argparse.ArgumentParser):
             fitting = [flag for flag in flags - _LATER_FLAGS if flag.startswith(start)]
             if start.startswith("--") and start not in flags and len(fitting) == 1:
                 given[i] = fitting[0] + equals + value
+        self._has_baseline = "--baseline" in given
         return super().parse_known_args(given, namespace)
 
     def error(self, message: str) -> NoReturn:
+        if self._has_baseline and message.endswith("FILE"):
+            message += "; --baseline takes every path after it, so name the log before it"
         say(f"armfast: error: {message} (see `{self.prog} --help`)")
         sys.exit(2)
 

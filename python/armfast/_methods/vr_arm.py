@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from armfast import _core
-from armfast._basics.messages import Option, words
+from armfast._basics.errors import BudgetError
+from armfast._basics.messages import Message, Option, joined, words
 from armfast._basics.options import Options, advising
 from armfast._basics.text import counted, listing, out_of, percent
+from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._methods import advice
 from armfast._methods.rule_scorer import RULE_OPTIONS, Arrays, RuleScorer, lengths, lifts
 from armfast._methods.scorer import Method, State
 
@@ -22,6 +27,16 @@ class RareRules(RuleScorer):
     """A fitted VR-ARM."""
 
     violated = False
+
+    def __init__(self, state: State, rules: _core.Rules | None = None) -> None:
+        super().__init__(state, rules)
+        # What mining learned about its own rows, until they are scored or gone.
+        self.holders: WeakKeyDictionary[_core.DistinctRows, _core.Holders] = WeakKeyDictionary()
+
+    def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
+        distinct = distinct_rows(context)
+        scores = self._matcher.score(distinct, settings, self.holders.pop(distinct, None))
+        return scores.take(merged(context).row_of)
 
     @property
     def summary(self) -> str:
@@ -50,9 +65,15 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
     """Mine the rules and weigh them."""
     n_rows = int(distinct.weights.sum())
     cut = options.rare_cut(n_rows, MAX_SUPP)
-    with advising(advice(options)):
-        rules = _core.rare_rules(
-            distinct, cut, options.longest(), options.confidence(MIN_CONF), options.settings()
+    min_conf = options.confidence(MIN_CONF)
+
+    def ways(error: BudgetError) -> list[Message]:
+        fewer = fewer_itemsets(distinct, cut, options, error)
+        return [advice.use_auto(options), *advice.higher_confidence(error, min_conf), *fewer]
+
+    with advising(ways):
+        rules, holders = _core.rare_rules(
+            distinct, cut, options.longest(), min_conf, options.settings()
         )
     arrays = rules.arrays()
     weights = (
@@ -62,40 +83,68 @@ def fit(distinct: _core.DistinctRows, options: Options) -> RareRules:
         "n_rows": n_rows,
         "cut": cut,
         "aggregate": options.aggregate or "sum",
-        "warnings": [] if len(weights) else [_why_no_rule(options, cut, n_rows)],
+        "warnings": [] if len(weights) else [_why_no_rule(distinct, options, cut)],
     }
-    return RareRules(State(values, {"weights": weights}), rules)
+    scorer = RareRules(State(values, {"weights": weights}), rules)
+    scorer.holders[distinct] = holders
+    return scorer
 
 
-def advice(options: Options) -> str:
-    """How to get fewer rare itemsets. A higher cut leaves fewer frequent ones to climb through."""
-    confidence = words(" or {min_conf=}") if (options.min_conf or MIN_CONF) < 1 else ""
-    return words("set {max_len=2}, raise {}{}", Option(_cut_option(options)), confidence)
+def fewer_itemsets(
+    distinct: _core.DistinctRows, cut: int, options: Options, error: BudgetError
+) -> list[Message]:
+    """How to get fewer rare itemsets. Once they are mined, a higher cut may as well give more."""
+    higher = advice.higher_cut(_cut_option(options), cut, distinct)
+    return advice.shorter(distinct, cut, options, range(2, 0, -1)) + (
+        [] if advice.making_rules(error) else higher
+    )
 
 
 def _interest_weights(arrays: Arrays, n_rows: int) -> NDArray[np.float64]:
-    lift = lifts(arrays, n_rows)
+    lift, times, kind_of = _kinds_of_lift(arrays, n_rows)
     # Summing in sorted order keeps the norm independent of the order of the columns.
-    norm = np.sqrt(np.cumsum(np.sort(lift * lift))[-1:])
+    norm = np.sqrt(np.cumsum(np.repeat(np.sort(lift * lift), times))[-1:])
     interest = np.minimum(lift / norm, 1 - 1e-12)
-    return np.asarray(-np.log1p(-interest) / np.log(2) * lengths(arrays))
+    weights: NDArray[np.float64] = (-np.log1p(-interest) / np.log(2))[kind_of]
+    weights *= lengths(arrays)
+    return weights
 
 
-def _why_no_rule(options: Options, cut: int, n_rows: int) -> str:
-    option = _cut_option(options)
-    if cut <= 1:
+def _kinds_of_lift(arrays: Arrays, n_rows: int) -> tuple[NDArray[np.float64], Any, Any]:
+    """The lifts, how many rules have each in ascending order, and which one each rule has.
+
+    The lift of an exact rule follows from the count of its consequent, so many rules share few.
+    """
+    counts = arrays["consequent_counts"]
+    if len(counts) < n_rows or not np.array_equal(arrays["counts"], arrays["antecedent_counts"]):
+        return lifts(arrays, n_rows), 1, slice(None)
+    times = np.bincount(counts)
+    return n_rows / np.maximum(np.arange(len(times)), 1), times[::-1], counts
+
+
+def _why_no_rule(distinct: _core.DistinctRows, options: Options, cut: int) -> str:
+    option, n_rows = _cut_option(options), int(distinct.weights.sum())
+    if len(distinct) == 1:
+        return words("{}: no row differs from another", advice.NO_RULE)
+    in_pairs = advice.longest_row(distinct) > 1
+    if cut <= 1 and in_pairs:
         enough = 2 if option == "max_count" else float(f"{min(1, 2 / n_rows):.2g}")
         return words(
-            "no rule was found, so every score is 0: with {} nothing that occurs can be "
-            "rare at this threshold; try {} or more",
+            "{}: with {} nothing that occurs can be rare at this threshold; try {} or more",
+            advice.NO_RULE,
             counted(n_rows, "row"),
             Option(option, enough),
         )
+    tries = []
+    if in_pairs:
+        tries += [words("a lower {min_conf=}"), words("another {}", Option(option))]
+        tries += [words("a higher {max_len=}")] if options.max_len else []
     return words(
-        "no rule was found, so every score is 0: no itemset in fewer than {} implies "
-        "another feature; try another {}, a lower {min_conf=}, or joining more views",
+        "{}: no itemset in fewer than {} implies another feature; try {}, or {}",
+        advice.NO_RULE,
         counted(cut, "row"),
-        Option(option),
+        joined(", ", [*tries, "joining more views"]),
+        advice.use_auto(options),
     )
 
 

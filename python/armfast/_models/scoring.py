@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from armfast._basics.messages import words
 from armfast._basics.options import Options, advising
 from armfast._basics.warn import warn
 from armfast._contexts.context import Context, distinct_rows, trail_of, with_views
@@ -42,7 +41,7 @@ def fitted(context: Context, options: Options, *, is_baseline: bool = False) -> 
 
 def score(context: Context, scorer: Scorer, options: Options) -> Result:
     """Apply a fitted method to a context that starts with the features it was fitted on."""
-    with advising(words("choose options that give fewer rules, such as {max_len=2}")):
+    with advising():
         if on_workers(context):
             from armfast._fleet.result import FleetFindings, FleetResult
 

@@ -104,7 +104,9 @@ class Findings:
 
     @property
     def summary(self) -> str:
-        rows = counted(self.n_shown, "shown row" if self.narrowings else "row")
+        shown = "shown " * bool(self.narrowings)
+        nouns = ("process", "processes") if self.hunts else ("row", "rows")
+        rows = counted(self.n_shown, *(shown + noun for noun in nouns))
         counts = f"{self.scorer.summary}; {self.n_flagged:,} of {rows} flagged"
         return " ".join([f"{counts}.", *self.hidden]) if self.hidden else counts
 

@@ -88,7 +88,7 @@ EXAMPLES = {
     "is a shell or script that uses the network": (connects(POWERSHELL), connects(POWERSHELL, "127.0.0.1")),
     "calls out from a folder that users can write to": (connects(r"c:\users\ann\a.exe"), connects(r"c:\apps\a.exe")),
     "reads stored credentials": (uses("/etc/shadow"), uses("/etc/shadow", exe="/usr/bin/sudo")),
-    "writes a program or script": (does(11, TargetFilename=r"c:\a\b.dll"), does(11, TargetFilename=r"c:\a\b.txt")),
+    "writes a program or makes a file runnable": (does(11, TargetFilename=r"c:\a\b.dll"), does(11, TargetFilename=r"c:\a\b.txt")),
     "writes a page that a web server runs": (uses("/var/www/a.php", 241, "/usr/sbin/php-fpm8.2"), uses("/var/www/a.php", 241, "/usr/bin/git")),
     "sets something to start at logon or boot": (does(13, EventType="SetValue", TargetObject=rf"{RUN_KEY}\Run\a"), does(13, EventType="SetValue", TargetObject=rf"{RUN_KEY}\Explorer\a")),
     "changes a shell's start-up file": (uses("/home/ann/.bashrc", 441), uses("/home/ann/.bashrc")),
