@@ -4,12 +4,14 @@ import io
 import json
 import struct
 import zlib
+from pathlib import Path
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
 import armfast
 from armfast._contexts.trail import PAPER_VIEWS
 
+CASES = Path(__file__).parents[1] / "cases"
 CHANNEL = "Microsoft-Windows-Sysmon/Operational"
 PROVIDER = "Microsoft-Windows-Sysmon"
 
@@ -31,6 +33,28 @@ def rows(context):
         }
         for i, row in enumerate(context.to_numpy())
     }
+
+
+def tree(context):
+    """Each process's pid and program with those of its parent, whatever the ids and the order."""
+    names = [
+        (pid, (path or "").replace("\\", "/").rpartition("/")[2].lower())
+        for pid, path in zip(context.details["pid"], context.details["executable"], strict=True)
+    ]
+    parents = [names[parent] if parent >= 0 else () for parent in context.parents]
+    return sorted((*name, *parent) for name, parent in zip(names, parents, strict=True))
+
+
+def by_pid(context):
+    """As `rows`, for a log in which no pid is used twice."""
+    found = {row["pid"]: row for row in rows(context).values()}
+    assert len(found) == context.shape[0]
+    return found
+
+
+def lacking(features, expected):
+    """Those of the expected features that are not as expected. One after a "-" must be absent."""
+    return [name for name in expected if (name.lstrip("-") in features) == name.startswith("-")]
 
 
 def record(kind, body, serial=1, time=None):
