@@ -58,6 +58,14 @@ size_t find_embedded(Text line) {
   return Text::npos;
 }
 
+// Whether an event that follows this much of a line of syslog is only part of another message, as
+// in a command line. Its writer must not be able to forge an event, nor to hide the lines after it.
+bool only_quotes(const SyslogPrefix& prefix) {
+  const Text said = trim(prefix.message);
+  if (!prefix.tag.ends_with(':') || said.empty()) return false;
+  return said != "@cee:" && !parse_syslog(said);
+}
+
 // Where a second record starts within the body of a first. A program's own message may hold any
 // text, and must not be able to pass for a record, or to hide itself as a damaged one.
 size_t find_second_record(Text body) {
@@ -193,9 +201,9 @@ size_t Framer::step_line(Text text, bool last) {
   const size_t length = whole.size() + (end != Text::npos);
   const bool plain = line.starts_with("type=") || line.starts_with("node=");
   const size_t embedded = plain ? Text::npos : find_embedded(text.substr(0, length));
-  if (embedded != Text::npos && !contains(whole.substr(0, embedded), "audit(")) {
-    const Text before = whole.substr(0, embedded);
-    const auto prefix = parse_syslog(before);
+  const Text before = whole.substr(0, embedded == Text::npos ? 0 : embedded);
+  if (const auto prefix = parse_syslog(before);
+      !before.empty() && !contains(before, "audit(") && !(prefix && only_quotes(*prefix))) {
     const int64_t sure = piece_->tally.windows;
     const size_t rest = step_event(text.substr(embedded), last, prefix ? &*prefix : nullptr);
     if (rest && contains(before, "</")) damage("not XML");
@@ -211,7 +219,10 @@ size_t Framer::step_line(Text text, bool last) {
     if (!last && text.size() < length + sizeof "LogName=") return 0;
     if (starts_classic(text)) return step_block(text, last, true);
   }
-  read_other_line(line, end != Text::npos);
+  if (read_other_line(line, end != Text::npos)) return length;
+  const auto is_header = take_viewer_header(line, text.substr(length), last);
+  if (!is_header) return 0;
+  if (!*is_header) damage(end != Text::npos ? "unknown line" : "cut short");
   return length;
 }
 
@@ -228,59 +239,6 @@ size_t Framer::step_block(Text text, bool last, bool classic) {
   scan_block(text.substr(0, end), classic, record_);
   if (!translate({}, {})) damage("unknown event");
   return end;
-}
-
-size_t Framer::step_row(Text text, bool last) {
-  const auto [outcome, length, depth] = scan_csv(text, delimiter_, last, cells_);
-  if (outcome == Outcome::unfinished && !last) return 0;
-  if (outcome != Outcome::complete) {
-    damage(outcome == Outcome::unfinished ? "cut short" : "not CSV");
-    piece_->frame.skip = Skip::to_line;
-    return 1;
-  }
-  const auto is_empty = [](const RawValue& cell) { return cell.text.empty(); };
-  if (std::all_of(cells_.begin(), cells_.end(), is_empty) ||
-      trim(text.substr(0, length)) == header_)
-    return length;
-  // The last name is for a cell beyond the header: Event Viewer gives its message no heading.
-  const bool fits = cells_.size() + 1 == columns_.size() ||
-                    (cells_.size() == columns_.size() && columns_.back() != kNoName);
-  record_.entries.clear();
-  for (size_t i = 0; fits && i < cells_.size(); ++i)
-    record_.add(columns_[i], cells_[i].text, cells_[i].escapes);
-  if (!fits || !translate({}, {})) damage(fits ? "unknown event" : "wrong width");
-  return length;
-}
-
-bool Framer::take_header(Text line) {
-  const Names& names = formats_.names();
-  for (const char delimiter : {',', '\t', ';', '|'}) {
-    if (scan_csv(line, delimiter, true, cells_).outcome != Outcome::complete) continue;
-    std::vector<Name> columns;
-    record_.entries.clear();
-    for (const RawValue& cell : cells_) {
-      record_.add(columns.emplace_back(names.find(kRoot, trim(cell.text))), "x", Escapes::none);
-    }
-    const Format* format = formats_.choose(record_);
-    if (!format) continue;
-    const bool viewer = format->name == "Event Viewer";
-    columns.push_back(viewer ? names.find(kRoot, "Message") : kNoName);
-    // A table of one's own may have a column such as EventID. An export also says who acted.
-    Reading& reading = *reading_;
-    reading.clear();
-    formats_.fill(*format, record_, 1, reading);
-    using enum Field;
-    bool tells = viewer;
-    for (const Field field :
-         {payload, data, details, message, guid, actor_pid, pid, new_pid, parent_pid}) {
-      tells |= reading.has(field);
-    }
-    if (!tells) continue;
-    header_ = std::string(line), delimiter_ = delimiter, columns_ = std::move(columns);
-    piece_->frame.header = header_;
-    return true;
-  }
-  return false;
 }
 
 bool Framer::read_audit_line(Text line, bool ended, Text host) {
@@ -324,20 +282,24 @@ void Framer::add_audit(AuditRecord record, Text host) {
   piece_->records.emplace_back(record, symbol);
 }
 
-void Framer::read_other_line(Text line, bool ended) {
-  if (line.empty() || is_decoration(line)) return;
+// False if it is a line of no known kind.
+bool Framer::read_other_line(Text line, bool ended) {
+  if (line.empty() || is_decoration(line)) return true;
   if (const auto prefix = parse_syslog(line)) {
     const auto record = parse_journal_record(*prefix);
-    if (record && is_whole(*record, ended)) return add_audit(*record, {});
-    if (record || contains(line, "msg=audit("))
-      return damage(record ? "cut short" : "broken header");
-    ++piece_->tally.foreign;
-    piece_->tally.syslog += !prefix->tag.empty();
-  } else if (contains(line, "msg=audit(")) {
-    damage(ended ? "broken header" : "cut short");
-  } else if (!take_header(line)) {
-    damage(ended ? "unknown line" : "cut short");
+    if (record && is_whole(*record, ended)) {
+      add_audit(*record, {});
+    } else if (record || contains(line, "msg=audit(")) {
+      damage(record ? "cut short" : "broken header");
+    } else {
+      ++piece_->tally.foreign;
+      piece_->tally.syslog += !prefix->tag.empty();
+    }
+    return true;
   }
+  if (!contains(line, "msg=audit(")) return take_header(line);
+  damage(ended ? "broken header" : "cut short");
+  return true;
 }
 
 void Framer::damage(const char* kind) {

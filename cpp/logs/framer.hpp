@@ -59,17 +59,23 @@ class Framer {
   size_t step_event(Text text, bool last, const SyslogPrefix* prefix);
   size_t step_line(Text text, bool last);
   size_t step_block(Text text, bool last, bool classic);
-  size_t step_row(Text text, bool last);
 
   bool read_audit_line(Text line, bool ended, Text host);
   void add_audit(AuditRecord record, Text host);
-  void read_other_line(Text line, bool ended);
-  bool take_header(Text line);
+  bool read_other_line(Text line, bool ended);
   void damage(const char* kind);
+
+  // rows.cpp has these.
+  size_t step_row(Text text, bool last);
+  bool take_header(Text line);
+  // Event Viewer's header in another language. Nothing, if it takes more text to tell.
+  std::optional<bool> take_viewer_header(Text line, Text following, bool last);
 
   // From a record to a step. False if it is in no format. translate.cpp has these.
   bool translate(Text json, Text host);
   bool open_payload(Reading& reading, const Format*& format);
+  void read_details(Reading& reading, const Format& format);
+  void read_message(Reading& reading);
   void read_inner_texts(Reading& reading, const Format& format);
   void scan_block(Text text, bool classic, Record& record) const;
 

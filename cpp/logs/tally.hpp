@@ -18,6 +18,8 @@ namespace armfast::logs {
   X(interpreted)     /* Records that `ausearch -i` rewrote. */                              \
   X(undated)         /* Audit records without their stamp. */                               \
   X(zoneless)        /* Events whose time names no zone. */                                 \
+  X(month_first)     /* Those among them whose day and month could be swapped. */          \
+  X(undirected)      /* Connections whose direction is not known. */                       \
   X(unknown_call)    /* Audit events with an address, from a call that has no name here. */ \
   X(audit)           /* Audit records that cannot be the cells of a table. */               \
   X(windows)         /* The same for all other events. */                                   \

@@ -9,8 +9,9 @@ namespace {
 
 using F = Field;
 
-// What is nearer to the event itself wins.
-enum Layer : unsigned { kOnlySource, kInner, kOuter, kGapFiller };
+// An English message names its first account or process within so many bytes, before any text
+// that a process chose.
+constexpr size_t kStartOfMessage = 256;
 
 // The events that sysmonLogView names, in the order of their ids.
 constexpr Text kSysmonViewNames =
@@ -21,7 +22,7 @@ constexpr Text kSysmonViewNames =
 // Whether the fields lack something that the message for people has. Most events need no look at
 // it, and it is the longest part of them.
 bool needs_message(Reading& reading) {
-  const uint64_t id = to_number(reading.raw(F::event_id)).value_or(0);
+  const int64_t id = reading.id(F::event_id);
   const bool security = id == 4688 || id == 4689 || id == 5156;
   if (!reading.has(F::message) || (id > 255 && !security)) return false;
   const Text type = reading.raw(F::event_type);
@@ -54,7 +55,7 @@ void Framer::scan_block(Text text, bool classic, Record& record) const {
     while (!text.empty() && !take(text, "Message=")) {
       Text line = take_until(text, '\n');
       const Text name = take_until(line, '=');
-      if (name != "EventType") add(name, line);
+      if (is_one_of(name, "LogName SourceName EventCode ComputerName")) add(name, line);
     }
   } else {
     take(first, "Event SYSMONEVENT_");
@@ -75,7 +76,10 @@ bool Framer::open_payload(Reading& reading, const Format*& format) {
   const size_t element = text.find("<Event");
   inner_.entries.clear();
   if (text.starts_with('{')) {
-    if (scan_json(text, formats_.names(), inner_).outcome != Outcome::complete) return false;
+    if (scan_json(text, formats_.names(), inner_).outcome != Outcome::complete) {
+      if (!formats_.choose(inner_)) return false;
+      return damage("not JSON"), true;
+    }
   } else if (contains(text.substr(0, element), "audit(")) {
     const Text host = piece_->arena.keep(reading.text(F::host));
     bool any = false;
@@ -90,39 +94,57 @@ bool Framer::open_payload(Reading& reading, const Format*& format) {
     }
   }
   if (const Format* inner = formats_.choose(inner_)) {
+    // What the carrier has extracted from the event may be mangled.
+    reading.drop_all_but_origin();
     format = inner, reading.json = text;
     formats_.fill(*format, inner_, kInner, reading);
   }
   return false;
 }
 
-void Framer::read_inner_texts(Reading& reading, const Format& format) {
+// Hayabusa's "Name: value" pairs, which in JSON are objects.
+void Framer::read_details(Reading& reading, const Format& format) {
   const Names& names = formats_.names();
   inner_.entries.clear();
   for (const Field field : {F::details, F::more_details}) {
-    constexpr Text kBar = " ¦ ";
-    for (Text rest = reading.bytes(field); !rest.empty();) {
-      Text pair = rest.substr(0, rest.find(kBar));
-      rest.remove_prefix(std::min(rest.size(), pair.size() + kBar.size()));
-      const Name name = names.find(names.find(kRoot, "Details"), trim(take_until(pair, ':')));
+    Text rest = reading.bytes(field);
+    if (rest.empty()) continue;
+    const Name outer = names.find(kRoot, field == F::details ? "Details" : "ExtraFieldInfo");
+    // A spreadsheet may have saved the bar in Windows-1252, and an option puts each on a line.
+    const Text bar = contains(rest, " ¦ ") ? " ¦ " : contains(rest, " \xA6 ") ? " \xA6 " : "\n";
+    while (!rest.empty()) {
+      Text pair = rest.substr(0, rest.find(bar));
+      rest.remove_prefix(std::min(rest.size(), pair.size() + bar.size()));
+      const Name name = names.find(outer, trim(take_until(pair, ':')));
       inner_.add(name, trim(pair), Escapes::none);
     }
   }
   formats_.fill(format, inner_, kInner, reading);
+}
 
-  if (const Text data = trim(reading.bytes(F::data)); !data.empty()) {
+void Framer::read_message(Reading& reading) {
+  const Text message = reading.bytes(F::message);
+  const int64_t id = reading.id(F::event_id);
+  inner_.entries.clear();
+  if (!contains(message.substr(0, kStartOfMessage), id == 5156 ? "Process ID:" : "Account Name:")) {
+    scan_translated_message(message, id, formats_.names(), inner_);
+  }
+  if (inner_.entries.empty()) scan_message(message, formats_.names(), inner_);
+  const Layer layer = reading.has(F::guid) || reading.has(F::image) ? kGapFiller : kOnlySource;
+  // A message's lines must not pass for the event's id, channel or host.
+  formats_.fill(formats_.windows(), inner_, layer, reading, F::utc_time);
+}
+
+void Framer::read_inner_texts(Reading& reading, const Format& format) {
+  read_details(reading, format);
+  for (const Field field : {F::system, F::data}) {
+    const Text data = trim(reading.bytes(field));
+    if (data.empty()) continue;
     inner_.entries.clear();
-    (data[0] == '{' ? scan_json : scan_xml)(data, names, inner_);
+    (data[0] == '{' ? scan_json : scan_xml)(data, formats_.names(), inner_);
     formats_.fill(formats_.windows(), inner_, kInner, reading);
   }
-  if (needs_message(reading)) {
-    inner_.entries.clear();
-    scan_message(reading.bytes(F::message), names, inner_);
-    // A message's lines must not pass for the event's id, channel or host.
-    formats_.fill(formats_.windows(), inner_,
-                  reading.has(F::guid) || reading.has(F::image) ? kGapFiller : kOnlySource, reading,
-                  F::utc_time);
-  }
+  if (needs_message(reading)) read_message(reading);
 }
 
 bool Framer::translate(Text json, Text host) {
@@ -134,7 +156,7 @@ bool Framer::translate(Text json, Text host) {
   reading.json = json;
   formats_.fill(*format, record_, kOuter, reading);
   if (format->name == "journal" && reading.has(F::serial) && to_number(reading.raw(F::payload))) {
-    reading.offer(F::payload, {journal_bytes(json, scratch_)}, 1);
+    reading.offer(F::payload, {journal_bytes(json, scratch_)}, kOnlySource, 1);
   }
   if (reading.has(F::payload) && !reading.has(F::serial) && open_payload(reading, format))
     return true;

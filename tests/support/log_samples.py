@@ -152,7 +152,21 @@ def xml(kind, data):
 
 
 def evtx_file(events):
-    """An .evtx file of one chunk. Each record defines its own template, with no substitutions."""
+    return evtx_of([xml(*each) for each in events])
+
+
+def evtx_of(elements, per_chunk=20):
+    """An .evtx file with these events, which are given as XML."""
+    starts = range(0, len(elements), per_chunk)
+    chunks = [evtx_chunk(elements[start : start + per_chunk], start + 1) for start in starts]
+    counts = (0, len(chunks) - 1, len(elements) + 1, 128, 1, 3, 4096, len(chunks))
+    header = struct.pack("<8s3QI4H76x", b"ElfFile", *counts)
+    header += struct.pack("<II", 0, zlib.crc32(header))
+    return header.ljust(4096, b"\0") + b"".join(chunks)
+
+
+def evtx_chunk(elements, first):
+    """Each record defines its own template, with no substitutions."""
     chunk = bytearray(512)
 
     def put(layout, *values):
@@ -201,17 +215,15 @@ def evtx_file(events):
         element(node)
         put("B", 0)
 
-    for number, each in enumerate(events, 1):
+    for number, each in enumerate(elements, first):
         start = len(chunk)
         put("4sIQQ4B", b"**", 0, number, 133_000_000_000_000_000, 0x0F, 1, 1, 0)
         put("BBIIII12x", 0x0C, 1, number, len(chunk) + 10, 0, number)
-        sized(fragment, ElementTree.fromstring(xml(*each)))
+        sized(fragment, ElementTree.fromstring(each))
         put("IB", 0, 0)
         put("I", len(chunk) + 4 - start)
         struct.pack_into("<I", chunk, start + 4, len(chunk) - start)
-    places = (1, number, 1, number, 128, start, len(chunk), zlib.crc32(chunk[512:]))
+    places = (first, number, first, number, 128, start, len(chunk), zlib.crc32(chunk[512:]))
     struct.pack_into("<8s4Q4I", chunk, 0, b"ElfChnk", *places)
     struct.pack_into("<I", chunk, 124, zlib.crc32(chunk[:120] + chunk[128:512]))
-    header = struct.pack("<8s3QI4H76x", b"ElfFile", 0, 0, number + 1, 128, 1, 3, 4096, 1)
-    header += struct.pack("<II", 0, zlib.crc32(header))
-    return header.ljust(4096, b"\0") + bytes(chunk).ljust(65536, b"\0")
+    return bytes(chunk).ljust(65536, b"\0")

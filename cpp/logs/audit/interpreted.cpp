@@ -10,6 +10,10 @@ namespace {
 constexpr std::pair<Text, unsigned> kOpenFlags[] = {
     {"O_WRONLY", 01}, {"O_RDWR", 02}, {"O_CREAT", 0100}, {"O_TRUNC", 01000}, {"O_PATH", 010000000}};
 
+constexpr std::pair<Text, Text> kArchitectures[] = {{"x86_64", "c000003e"},  {"i386", "40000003"},
+                                                    {"aarch64", "c00000b7"}, {"ppc64", "80000015"},
+                                                    {"ppc64le", "c0000015"}, {"s390x", "80000016"}};
+
 std::string in_base(unsigned number, unsigned base) {
   std::string digits;
   do digits.insert(digits.begin(), "0123456789abcdef"[number % base]);
@@ -20,20 +24,40 @@ std::string in_base(unsigned number, unsigned base) {
 std::string number_for(Text value, unsigned base) {
   if (value == "AT_FDCWD") return "ffffff9c";
   if (contains(value, "CLONE_THREAD")) return "10000";
+  // The mode of a file is in octal, with words for its highest bits.
+  if (contains(value, "suid") || contains(value, "sgid")) return in_base(06000, base);
+  if (const auto mode = value.starts_with('0') ? to_number(value, 8) : std::nullopt) {
+    return in_base(static_cast<unsigned>(*mode), base);
+  }
   if (!value.starts_with("O_")) return std::string(value);
   unsigned flags = 0;
   for (const auto& [name, bits] : kOpenFlags) flags |= contains(value, name) ? bits : 0;
   return in_base(flags, base);
 }
 
+// What ausearch has no name for, it writes as in unknown(1500) or unknown-syscall(452).
+Text plain_word(Text name, Text value) {
+  if (take(value, "\"")) return take_until(value, '"');
+  if (name == "res" && value == "no") return "failed";
+  if (take(value, "unknown(") || take(value, "unknown-syscall(")) return take_until(value, ')');
+  for (const auto& [known, number] : kArchitectures) {
+    if (name == "arch" && value == known) return number;
+  }
+  return value;
+}
+
 // Both "{ saddr_fam=inet laddr=A lport=P }" and the older "inet host:A serv:P".
 std::string address_fields(Text body) {
+  if (const size_t at = body.find(" path="); at != Text::npos) {
+    body.remove_prefix(at + sizeof " path");
+    return concat(" path=", to_hex(body.substr(0, body.rfind(" }"))));
+  }
   std::string fields;
   while (!body.empty()) {
     Text word = take_until(body, ' ');
     if (take(word, "laddr=") || take(word, "host:")) fields += concat(" laddr=", word);
     if (take(word, "lport=") || take(word, "serv:")) fields += concat(" lport=", word);
-    if (take(word, "path=") || word.starts_with('/')) fields += concat(" path=", to_hex(word));
+    if (word.starts_with('/')) fields += concat(" path=", to_hex(word));
   }
   return fields.empty() ? " saddr=0000" : fields;
 }
@@ -74,10 +98,11 @@ std::string uninterpreted(Text type, Text body) {
                                         : take_until(value, '(');
     } else if (name == "mode") {
       raw += value.starts_with("dir") ? "040000" : "0100000";
+    } else if (is_one_of(name, "a0 a1 a2 a3 oflag")) {
+      raw += number_for(value, name == "oflag" ? 8 : 16);
     } else {
       if (value.ends_with('\'')) value.remove_suffix(1);
-      raw +=
-          name == "res" && value == "no" ? "failed" : number_for(value, name == "oflag" ? 8 : 16);
+      raw += plain_word(name, value);
     }
   }
   return raw;

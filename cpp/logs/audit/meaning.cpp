@@ -22,13 +22,6 @@ struct Sorted {
   std::vector<AuditFields> paths;
 };
 
-void append_argument(std::string& line, Text argument) {
-  if (!line.empty()) line += ' ';
-  const bool plain = !argument.empty() && !contains(argument, " ");
-  const Text quote = plain ? "" : contains(argument, "\"") ? "'" : "\"";
-  line.append(quote).append(argument).append(quote);
-}
-
 // From EXECVE or else PROCTITLE, quoted where an argument has a space.
 Text command_line(const Sorted& records, Arena& arena) {
   // A long argument comes in pieces, a1[0], a1[1] and so on, over several records.

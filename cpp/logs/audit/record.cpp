@@ -111,7 +111,8 @@ std::optional<AuditRecord> parse_audit_record(Text line, Arena& arena) {
     take(record.body, ":");
   } else {
     record.time = parse_time(stamp.substr(0, colon));
-    if (record.time == kNoTime || !take(record.body, " :")) return {};
+    if (record.time == kNoTime || !take(record.body, " ")) return {};
+    take(record.body, ":");
     record.interpreted = true;
     record.body = arena.keep(uninterpreted(record.type, record.body));
   }

@@ -147,6 +147,13 @@ Text base_name(Text path) {
   return path.substr(start);
 }
 
+void append_argument(std::string& line, Text argument) {
+  if (!line.empty()) line += ' ';
+  const bool plain = !argument.empty() && !contains(argument, " ");
+  const Text quote = plain ? "" : contains(argument, "\"") ? "'" : "\"";
+  line.append(quote).append(argument).append(quote);
+}
+
 bool is_one_of(Text word, Text list) {
   if (word.empty()) return false;
   for (size_t at = 0; (at = list.find(word, at)) != Text::npos; ++at) {

@@ -72,6 +72,9 @@ std::string fold_case(Text text);
 // The part of a path after its last slash of either kind.
 Text base_name(Text path);
 
+// Adds an argument to a command line, in quotes if it has a space.
+void append_argument(std::string& line, Text argument);
+
 // Whether `word` is one of the words of `list`, which spaces separate.
 bool is_one_of(Text word, Text list);
 

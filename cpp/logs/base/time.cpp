@@ -82,6 +82,9 @@ Time parse_time(Text text) {
   int64_t year, month, day;
   if (is_letter(text[0])) {
     month = month_named(text), day = numbers.next(10), year = numbers.next(2);
+  } else if (const size_t name = 2 + is_digit(text[1]); is_letter(text[name])) {
+    month = month_named(text.substr(name)), day = numbers.next(0), year = numbers.next(12);
+    if (year >= 0 && year < 100) year += 2000;
   } else {
     const int64_t first = numbers.next(0);
     const bool slashes = numbers.rest.starts_with('/');
@@ -105,8 +108,8 @@ Time parse_time(Text text) {
   Time time = days * kDay + minute * kMinute + second * kSecond + numbers.fraction();
   Text rest = trim(numbers.rest);
   take(rest, "\u202f");  // The narrow space that browsers put before AM and PM.
-  if (take(rest, "AM")) hour %= 12;
-  if (take(rest, "PM")) hour = hour % 12 + 12;
+  if (take(rest, "AM") || take(rest, "am") || take(rest, "a.m.")) hour %= 12;
+  if (take(rest, "PM") || take(rest, "pm") || take(rest, "p.m.")) hour = hour % 12 + 12;
   time += hour * kHour;
   if (rest = trim(rest); rest.size() >= 3 && (rest[0] == '+' || rest[0] == '-')) {
     const auto hours = to_number(rest.substr(1, 2));
@@ -121,6 +124,12 @@ Time parse_time(Text text) {
 bool has_zone(Text text) {
   const size_t clock = text.find(':');
   return clock == Text::npos || text.find_first_of("ZU+-", clock) != Text::npos;
+}
+
+bool may_swap_day_and_month(Text text) {
+  const uint64_t first = to_number(take_until(text, '/')).value_or(0);
+  const uint64_t second = to_number(take_until(text, '/')).value_or(0);
+  return first != second && std::min(first, second) >= 1 && std::max(first, second) <= 12;
 }
 
 std::string iso_time(Time time) {

@@ -12,12 +12,16 @@ constexpr Time kLastTime = 253'402'300'799'999;  // The end of the year 9999.
 constexpr Time kSecond = 1000, kMinute = 60 * kSecond, kHour = 60 * kMinute;
 
 // Reads ISO 8601, seconds or smaller units since 1970, "/Date(...)/", and the dates of spreadsheets
-// and portals: "3/4/2025, 9:17:14.613 AM", "17.03.2030 17:46" or "Mar 4, 2025 @ 09:17:14". Between
-// slashes the month comes first, unless it cannot. No zone means UTC. kNoTime for anything else.
+// and portals: "3/4/2025, 9:17:14.613 AM", "17.03.2030 17:46", "4 Mar 2025 09:17" or
+// "Mar 4, 2025 @ 09:17:14". Between slashes the month comes first, unless it cannot. No zone means
+// UTC. kNoTime for anything else.
 Time parse_time(Text text);
 
 // Whether a time that parse_time reads names its zone, or needs none.
 bool has_zone(Text text);
+
+// Whether the date has slashes, and is another one to those who write the day first.
+bool may_swap_day_and_month(Text text);
 
 // As in "2024-01-31T23:59:59.123Z".
 std::string iso_time(Time time);

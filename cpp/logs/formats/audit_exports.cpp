@@ -79,7 +79,7 @@ void write_laurel_fields(const JsonNode& record, RecordWriter& writer, Arena& ar
       writer.text("path", bytes(field["path"]));
     } else if (is_one_of(field.key, "exe name cwd saddr comm")) {
       writer.text(field.key, bytes(field));
-    } else if (field.key != "UID") {
+    } else if (field.key != "UID" && field.key != "msg") {
       const std::string value = bytes(field);
       writer.word(field.key, value.starts_with("0o") ? concat("0", value.substr(2)) : value);
     }
@@ -87,6 +87,8 @@ void write_laurel_fields(const JsonNode& record, RecordWriter& writer, Arena& ar
   // A program's own message follows the kernel's fields, and the user's name comes last.
   if (const JsonNode& message = record["msg"]; !message.members.empty()) {
     write_laurel_fields(message, writer, arena);
+  } else if (!message.value.text.empty()) {
+    writer.body(concat("msg='", bytes(message), "'"));
   }
   if (!record["syscall"].value.text.empty() && record["exe"].value.text.empty())
     writer.word("exe", "?");
@@ -159,7 +161,8 @@ Verdict read_laurel(Reading& reading) {
 }
 
 Verdict read_auditbeat(Reading& reading) {
-  const JsonNode root = parse_json(reading.json);
+  const JsonNode whole = parse_json(reading.json);
+  const JsonNode& root = whole["_source"].members.empty() ? whole : whole["_source"];
   // The first of the paths that has a value. Versions 6 and 7 have other names for a few fields.
   const auto get = [&](Text paths, const JsonNode* from = nullptr) {
     Text value;
@@ -169,14 +172,10 @@ Verdict read_auditbeat(Reading& reading) {
     }
     return value;
   };
-  if (const JsonNode& inner = root["_source"]; !inner.members.empty()) {
-    reading.json = reading.json.substr(
-        reading.json.find('{', static_cast<size_t>(inner.key.data() - reading.json.data())));
-    return read_auditbeat(reading);
-  }
   RecordWriter writer(reading, get("host.name host.hostname beat.hostname"),
                       parse_time(get("@timestamp")), get("auditd.sequence"));
   std::string type(get("auditd.message_type"));
+  if (type.empty() && get("auditd.data.syscall").empty()) type = get("event.type");
   for (char& c : type) c = is_letter(c) ? static_cast<char>(c & ~32) : c;
   const bool failed = get("auditd.result") == "fail", call = !get("auditd.data.syscall").empty();
   const auto subject = [&] {
@@ -187,7 +186,7 @@ Verdict read_auditbeat(Reading& reading) {
     writer.word("ses", get("auditd.session"));
     const Text program = get("process.executable process.exe");
     program.empty() ? writer.word("exe", "?") : writer.text("exe", program);
-    writer.word("UID", get("user.name"));
+    writer.word("UID", get("user.name user.name_map.uid"));
   };
   if (!type.empty() && type != "SYSCALL") {
     writer.start(type);

@@ -12,8 +12,8 @@ namespace armfast::logs {
 
 enum class Field : uint8_t {
   // clang-format off
-  // Texts that hold more fields: a whole event, its data, two of Hayabusa's, and its message.
-  payload, data, details, more_details, message,
+  // Texts that hold more fields: a whole event, its two halves, two of Hayabusa's, and its message.
+  payload, system, data, details, more_details, message,
   event_id, channel, provider, host, logged_time, local_time,
   utc_time, event_type,
   // The actor. "ProcessId" is `pid`, which in Security event 4688 is the parent's.
@@ -30,14 +30,20 @@ enum class Field : uint8_t {
   // clang-format on
 };
 
+// Where a value stood. What is nearer to the event itself wins. A message is the only source of an
+// event's data, or else only fills its gaps.
+enum Layer : unsigned { kOnlySource, kInner, kOuter, kGapFiller };
+
 // One record's fields, and where a format's reader leaves what it makes of them.
 class Reading {
  public:
   Reading(Arena& scratch, Tally& counts) : arena(scratch), tally(counts) {}
 
-  // Of several values for a field, the one with the lowest rank stays.
-  void offer(Field field, RawValue value, unsigned rank);
+  // Of several values for a field, that of the lowest layer stays, and then of the lowest rank.
+  void offer(Field field, RawValue value, Layer layer, uint16_t rank);
   void drop(Field field) { ranks_[static_cast<size_t>(field)] = 0; }
+  // Keeps only where and when the event was logged.
+  void drop_all_but_origin();
   void clear() { ranks_.fill(0), recoded = doubly_escaped = false; }
 
   bool has(Field field) const { return ranks_[static_cast<size_t>(field)] != 0; }
@@ -101,7 +107,7 @@ class Formats {
 
   // Offers the record's values to `reading`. A lower layer wins over a higher one. Fields before
   // `first` are left out.
-  void fill(const Format& format, const Record& record, unsigned layer, Reading& reading,
+  void fill(const Format& format, const Record& record, Layer layer, Reading& reading,
             Field first = {}) const;
 
  private:

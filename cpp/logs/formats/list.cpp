@@ -63,6 +63,7 @@ constexpr Spelling kWindowsData[] = {
 // XML, NXLog, Winlogbeat 6, evtx_dump, Chainsaw, Velociraptor, Sentinel and Splunk's fields.
 constexpr Spelling kWindows[] = {
     {F::payload, "_raw"},
+    {F::system, "System"},
     {F::data, "EventData"},
     {F::message, "Message,message"},
     {F::event_id, "EventID,EventID.Value,EventID.#text,EventId,event_id,EventCode,Id"},
@@ -72,8 +73,8 @@ constexpr Spelling kWindows[] = {
      "SourceName,ProviderName,source_name,EventSourceName,Provider,Source"},
     {F::host, "Computer,Hostname,MachineName,ComputerName,computer_name,host.name,host"},
     {F::logged_time,
-     "TimeCreated,TimeCreated.SystemTime,TimeCreated.@SystemTime,"
-     "TimeCreated.#attributes.SystemTime,TimeCreated_attributes.SystemTime,"
+     "TimeCreated.SystemTime,TimeCreated.@SystemTime,TimeCreated.#attributes.SystemTime,"
+     "TimeCreated_attributes.SystemTime,TimeCreated,"
      "TimeGenerated,TimeGenerated [UTC],@timestamp,_time"},
     {F::local_time, "EventTime,TimeGenerated [Local Time]"},
 };
@@ -129,7 +130,7 @@ constexpr Spelling kEvtxECmd[] = {
 
 // Its message is a last cell without a heading, which the framer calls "Message".
 constexpr Spelling kEventViewer[] = {
-    {F::message, "Message"},
+    {F::message, "Message,message"},
     {F::event_id, "Event ID"},
     {F::provider, "Source"},
     {F::local_time, "Date and Time"},
@@ -151,7 +152,7 @@ constexpr Spelling kHayabusa[] = {
     {F::logged_time, "Timestamp,datetime"},
     {F::guid, "Details.PGUID,Details.SrcPGUID"},
     {F::actor_pid, "Details.PID,Details.SrcPID"},
-    {F::image, "Details.Proc,Details.SrcProc"},
+    {F::image, "Details.Proc,Details.SrcProc,Details.Process"},
     {F::command_line, "Details.Cmdline,Details.CmdLine,Details.Cmd"},
     {F::user, "Details.User,Details.SrcUser"},
     {F::parent_guid, "Details.ParentPGUID"},
@@ -172,8 +173,9 @@ constexpr Spelling kHayabusa[] = {
     {F::query_name, "Details.Query"},
     {F::file, "Details.Path"},
     {F::library, "Details.Image"},
-    {F::signature_status, "Details.Sig"},
-    {F::registry_key, "Details.TgtObj,Details.RegKey"},
+    // "Sig" is the signer in some events.
+    {F::signature_status, "ExtraFieldInfo.SignatureStatus,Details.SigStatus,Details.Sig"},
+    {F::registry_key, "Details.TgtObj,Details.RegKey,Details.OldName"},
     {F::pipe, "Details.Pipe"},
 };
 
@@ -227,27 +229,35 @@ Verdict read_nothing(Reading& reading) {
   return Verdict::counted;
 }
 
+// What an export puts between its events, or in place of them.
+Verdict read_framing(Reading&) { return Verdict::counted; }
+
 constexpr Format kFormats[] = {
     {"Auditbeat", "auditd.sequence", read_auditbeat},
     {"journal", "__REALTIME_TIMESTAMP,_TRANSPORT", read_journal, kJournal},
     {"Wazuh", "win.system.eventID", read_wazuh, kWazuh, "win.eventdata.~"},
-    {"Hayabusa", "RuleTitle", read_matched, kHayabusa, "ExtraFieldInfo.,AllFieldInfo.,Details."},
+    {"Hayabusa", "RuleTitle,RuleFile", read_matched, kHayabusa,
+     "ExtraFieldInfo.,AllFieldInfo.,Details."},
     {"Chainsaw", "authors,logsource.product", read_matched, kWindows, ""},
-    {"Defender", "InitiatingProcessId,ProcessCommandLine", read_defender, kDefender},
     {"EvtxECmd", "ChunkNumber", read_windows, kEvtxECmd},
     {"Event Viewer", "Date and Time", read_windows, kEventViewer},
     {"Get-WinEvent", "ContainerLog,LevelDisplayName", read_windows, kPowerShell},
     {"Elastic", "winlog.event_id,event.code", read_windows, kElastic, "winlog.event_data."},
     {"Windows",
-     "EventID,EventID.Value,EventID.#text,EventId,event_id,EventCode,ProviderName,ProcessGuid",
+     "EventID,EventID.Value,EventID.#text,EventId,event_id,EventCode,ProviderName,ProcessGuid,"
+     "EventData,TimeCreated",
      read_windows, kWindows, ""},
-    {"carrier", "_raw,full_log,event.original,SyslogMessage,@timestamp", read_nothing, kCarrier},
+    {"Defender", "InitiatingProcessId,ProcessCommandLine", read_defender, kDefender},
+    {"carrier", "_raw,full_log,event.original,SyslogMessage,@timestamp,manager.name", read_nothing,
+     kCarrier},
     {"go-audit", "sequence", read_go_audit},
     {"LAUREL", "ID", read_laurel},
+    {"framing", "lastrow,init_offset,timed_out,index._index,create._index", read_framing},
 };
 
-constexpr Text kWrappers = "Event,System,EventData,event_data,_source,fields,result,document,data";
-constexpr Text kEventLists = "hits.hits,results,Results,value,Events.Event";
+constexpr Text kWrappers =
+    "Event,System,EventData,event_data,_source,fields,result,document,data,properties";
+constexpr Text kEventLists = "hits.hits,results,Results,value,records,documents,Events.Event";
 
 constexpr std::pair<Text, Field> kMappable[] = {
     {"pid", F::actor_pid},
@@ -288,7 +298,10 @@ Formats::Formats(std::vector<std::pair<Field, std::string>> mapping) {
   std::string signs;
   for (const auto& [field, name] : mapping) {
     mapped_.push_back({field, texts_.keep(name)});
-    if (field == F::actor_pid || field == F::guid) signs += name + '\n';
+    signs += name + '\n';
+    if (field != F::command_line && field != F::parent_command_line) continue;
+    for (Text rest = mapped_.back().names; !rest.empty();)
+      names_.add(take_until(rest, '\n'), Names::Role::words);
   }
   add({"mapped", texts_.keep(signs), read_mapped, mapped_});
 }
@@ -332,13 +345,13 @@ const Format* Formats::choose(const Record& record) const {
   return fitting ? &formats_[static_cast<size_t>(std::countr_zero(fitting))] : nullptr;
 }
 
-void Formats::fill(const Format& format, const Record& record, unsigned layer, Reading& reading,
+void Formats::fill(const Format& format, const Record& record, Layer layer, Reading& reading,
                    Field first) const {
   const std::vector<Use>& uses = uses_[static_cast<size_t>(&format - formats_.data())];
   for (const auto& [name, value] : record.entries) {
     if (name >= uses.size() || uses[name].field == Field::count || uses[name].field < first)
       continue;
-    reading.offer(uses[name].field, value, layer << 16 | uses[name].rank);
+    reading.offer(uses[name].field, value, layer, uses[name].rank);
   }
 }
 

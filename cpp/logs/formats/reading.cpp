@@ -4,17 +4,28 @@
 
 namespace armfast::logs {
 
-void Reading::offer(Field field, RawValue value, unsigned rank) {
+void Reading::offer(Field field, RawValue value, Layer layer, uint16_t rank_within) {
+  // Tables fill the cells of what an event lacks. Sysmon's "-" for a company says that it has none.
+  if (value.text == "-" ? field != Field::company
+                        : value.text == " " || value.text == "n/a" || value.text == "(empty)")
+    return;
   const auto at = static_cast<size_t>(field);
+  const unsigned rank = layer << 16 | rank_within;
   if (ranks_[at] != 0 && ranks_[at] <= rank) return;
   ranks_[at] = rank;
   values_[at] = value;
 }
 
+void Reading::drop_all_but_origin() {
+  std::fill(ranks_.begin(), ranks_.begin() + static_cast<size_t>(Field::event_id), 0);
+  std::fill(ranks_.begin() + static_cast<size_t>(Field::utc_time), ranks_.end(), 0);
+}
+
 Text Reading::bytes(Field field) {
   if (!has(field)) return {};
   const Text value = values_[static_cast<size_t>(field)].decoded(arena);
-  if (!doubly_escaped || values_[static_cast<size_t>(field)].escapes != Escapes::json) return value;
+  const unsigned layer = ranks_[static_cast<size_t>(field)] >> 16;
+  if (!doubly_escaped || layer == kOnlySource || layer == kGapFiller) return value;
   return RawValue{RawValue{value, Escapes::json}.decoded(arena), Escapes::xml}.decoded(arena);
 }
 
@@ -47,11 +58,15 @@ Text Reading::account(Field name, Field domain) {
 void Reading::read_host_and_time() {
   event.host = text(Field::host);
   event.time = parse_time(text(Field::utc_time));
-  event.clock = parse_time(text(Field::logged_time));
-  if (event.clock == kNoTime) {
-    const Text local = text(Field::local_time);
-    event.clock = parse_time(local);
-    tally.zoneless += event.time == kNoTime && event.clock != kNoTime && !has_zone(local);
+  Text clock = text(Field::logged_time);
+  bool is_local = contains(clock, " @ ");  // Kibana shows the time of the browser.
+  if ((event.clock = parse_time(clock)) == kNoTime) {
+    event.clock = parse_time(clock = text(Field::local_time));
+    is_local = event.clock != kNoTime && !has_zone(clock);
+  }
+  if (is_local && event.time == kNoTime) {
+    ++tally.zoneless;
+    tally.month_first += may_swap_day_and_month(clock);
   }
   if (event.time == kNoTime) event.time = event.clock;
   if (event.clock == kNoTime) event.clock = event.time;

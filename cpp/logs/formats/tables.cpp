@@ -32,7 +32,7 @@ Verdict conclude(Reading& reading) {
   event.source = Source::other;
   event.on_linux = event.actor.image.starts_with('/') || event.parent.image.starts_with('/') ||
                    (event.actor.image.empty() && event.actor.command_line.starts_with('/'));
-  ++reading.tally.windows;
+  reading.tally.windows += event.actor.is_named();
   if (event.actor.is_named()) return Verdict::event;
   ++reading.tally.without_process;
   return Verdict::counted;
@@ -89,7 +89,7 @@ Verdict read_defender(Reading& reading) {
   return conclude(reading);
 }
 
-// A row is a start, unless its action says that it is an exit, or it has an address or a file.
+// A row is a start if its action says so. Without one it is, unless it has an address or a file.
 Verdict read_mapped(Reading& reading) {
   Event& event = reading.event;
   reading.read_host_and_time();
@@ -112,18 +112,24 @@ Verdict read_mapped(Reading& reading) {
                                                : Act::uses,
               file);
   }
-  if (says("exit termin stop") || action == "end") {
+  const bool other = says("file reg dns net conn thread pipe modul load");
+  const bool plain = !connects && file.empty() && !other;
+  if (!other &&
+      (says("exit termin stop") || action == "end" || action == "5" || action == "4689")) {
     event.life = Life::exits;
     event.add(Act::does, "exits");
-  } else if (says("start exec launch spawn") || (!connects && file.empty())) {
+  } else if ((!other && says("start exec launch spawn")) ||
+             (plain && (action.empty() || action == "1" || says("creat new fork run proc 4688")))) {
     event.life = Life::starts;
     event.add(Act::does, "is started");
-    event.parent = {reading.text(F::parent_guid),
-                    reading.text(F::parent_image),
-                    {},
-                    reading.text(F::parent_command_line),
-                    reading.id(F::parent_pid)};
+  } else if (!connects && file.empty()) {
+    event.add(Act::logs, reading.text(F::event_type));
   }
+  event.parent = {reading.text(F::parent_guid),
+                  reading.text(F::parent_image),
+                  {},
+                  reading.text(F::parent_command_line),
+                  reading.id(F::parent_pid)};
   return conclude(reading);
 }
 

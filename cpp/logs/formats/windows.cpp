@@ -74,8 +74,14 @@ Text integrity_of(Text label) {
 
 void read_connection(Reading& reading) {
   Event& event = reading.event;
-  const Text way = reading.text(F::initiated);
-  const bool inbound = is_one_of(fold_case(way), "false 0 ingress inbound %%14592");
+  const std::string way = fold_case(reading.text(F::initiated));
+  const bool inbound = is_one_of(way, "false 0 ingress inbound %%14592 eingehend entrant entrante");
+  // The Security log's word may be in any language.
+  if (event.source == Source::security && !inbound &&
+      !is_one_of(way, "egress outbound %%14593 ausgehend sortant saliente")) {
+    ++reading.tally.undirected;
+    return;
+  }
   End source{reading.text(F::source_ip), reading.text(F::source_name), reading.id(F::source_port)};
   End destination{reading.text(F::destination_ip), reading.text(F::destination_name),
                   reading.id(F::destination_port)};
@@ -262,17 +268,18 @@ Verdict read_security(Reading& reading, uint64_t id) {
 }  // namespace
 
 Verdict read_windows(Reading& reading) {
-  const auto id = to_number(trim(reading.raw(F::event_id)));
+  const bool has_id = reading.id(F::event_id) >= 0;
+  const auto id = static_cast<uint64_t>(reading.id(F::event_id));
   const auto from = [&](Text word) {
     return mentions(reading.raw(F::provider), word) || mentions(reading.raw(F::channel), word);
   };
   const bool named = reading.has(F::provider) || reading.has(F::channel);
   const bool sysmon = named ? from("sysmon") : reading.has(F::guid);
-  if (!id && (sysmon || !named)) return Verdict::unknown;
-  reading.tally.windows += id && (named || sysmon);
+  if (!has_id && (sysmon || !named)) return Verdict::unknown;
   const bool security =
-      !sysmon && id && (!named || from("security") || reading.raw(F::channel) == "Sec") &&
-      (*id == kNewProcess || *id == kProcessExit || *id == kConnection || *id == kBoot);
+      !sysmon && (!named || from("security") || reading.raw(F::channel) == "Sec") &&
+      (id == kNewProcess || id == kProcessExit || id == kConnection || id == kBoot);
+  reading.tally.windows += has_id && (named || sysmon || security);
   if (!sysmon && !security) {
     ++reading.tally.foreign;
     return Verdict::counted;
@@ -280,19 +287,24 @@ Verdict read_windows(Reading& reading) {
   reading.event.on_linux =
       reading.raw(F::provider).starts_with("Linux") || reading.raw(F::channel).starts_with("Linux");
   reading.read_host_and_time();
-  return sysmon ? read_sysmon(reading, *id) : read_security(reading, *id);
+  return sysmon ? read_sysmon(reading, id) : read_security(reading, id);
 }
 
-// Wazuh's values keep the escapes of both the XML and the JSON that they went through.
+// Wazuh's values keep the escapes of both the XML and the JSON that they went through,
+// unless something has undone them since.
 Verdict read_wazuh(Reading& reading) {
-  reading.doubly_escaped = true;
+  const Text image = reading.bytes(F::image);
+  reading.doubly_escaped = contains(image, "\\\\") || !contains(image, "\\");
   return read_windows(reading);
 }
 
 Verdict read_matched(Reading& reading) {
   const Verdict verdict = read_windows(reading);
   reading.tally.matched_only += verdict == Verdict::event;
-  return verdict;
+  if (verdict != Verdict::unknown || reading.has(F::event_id)) return verdict;
+  // Chainsaw also hunts in the registry and in the file table.
+  ++reading.tally.foreign;
+  return Verdict::counted;
 }
 
 }  // namespace armfast::logs

@@ -74,8 +74,11 @@ void ByName::apply(const Step& step) {
 }
 
 void ByName::relate(Row row, const Step& step) {
-  if (step.life == Life::starts && step.parent.is_named() &&
-      (step.parent.key || step.parent.pid > 0)) {
+  // Some exports name the parent in every event. Its pid may have a new owner by then, so that
+  // counts only where the start is missing.
+  const bool tells = step.life == Life::starts ||
+                     (!processes_[row].start_sources && processes_[row].parent == kNoRow);
+  if (tells && (step.parent.key || step.parent.pid > 0)) {
     const bool itself = !step.parent.key && step.parent.pid == step.actor.pid;
     if (const Row parent = itself ? row : find(step, step.parent, true); parent != row) {
       processes_.meet(parent, step, step.parent, false);
@@ -108,12 +111,16 @@ std::vector<Row>& ByName::lives_of(Symbol host, int64_t pid) {
 Row ByName::begin_life(const Step& step, const Party& party, bool starts) {
   const Row row = processes_.create(step, party);
   processes_.meet(row, step, party, starts);
-  std::vector<Row>& lives = lives_of(step.host_key, party.pid);
+  add_life(step.host_key, row);
+  return row;
+}
+
+void ByName::add_life(Symbol host, Row row) {
+  std::vector<Row>& lives = lives_of(host, processes_[row].pid);
   const Time from = processes_[row].from;
   lives.insert(std::partition_point(lives.begin(), lives.end(),
                                     [&](Row other) { return processes_[other].from <= from; }),
                row);
-  return row;
 }
 
 // Only the names of the programs are compared, as logs spell their folders in different ways.
@@ -155,7 +162,9 @@ Row ByName::find_by_pid(const Step& step, const Party& party, bool as_parent) {
       if (party.key) {
         possible = party.key == process.key;
       } else if (party.born != kNoTime && started) {
-        possible = distance <= kSecond;
+        // An export without the time of creation has only the later one at which it was logged.
+        possible = distance <= kSecond ||
+                   (way > 0 && same_program && distance <= kDelay && process.from <= step.clock);
       } else if (way > 0) {
         possible &= !started || distance <= (as_parent && !party.image       ? 0
                                              : process.source == step.source ? kDisorder
@@ -216,6 +225,8 @@ Row ByName::find_twin(const Step& step) {
 
 void ByName::start(const Step& step, std::vector<std::pair<Row, const Step*>>& started) {
   Row row = is_plain(step, step.actor) ? processes_.by_guid(step, step.actor) : find_twin(step);
+  // The later events of this log must find it under their own host.
+  if (row != kNoRow && processes_[row].host_key != step.host_key) add_life(step.host_key, row);
   if (row != kNoRow && processes_[row].start_sources && !is_plain(step, step.actor)) {
     processes_[row].start_sources |= bit_of(step.source);
     return;

@@ -30,6 +30,7 @@ class ByName {
   bool fits(const Process& process, const Party& party) const;
   bool booted_between(Symbol host, Time first, Time second) const;
   std::vector<Row>& lives_of(Symbol host, int64_t pid);
+  void add_life(Symbol host, Row row);
   Row begin_life(const Step& step, const Party& party, bool starts);
 
   Processes& processes_;

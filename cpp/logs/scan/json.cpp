@@ -73,18 +73,21 @@ class JsonScanner {
   }
 
   bool array(Place place, int depth) {
-    if (keeper_.holds_events(place)) {
+    const char* const start = at_ - 1;
+    if (take(']')) return true;
+    if (keeper_.holds_events(place) && at_ < end_ && *at_ == '{') {
       stop_ = {Outcome::opens_list, 0, depth + 1};
       return false;
     }
-    if (take(']')) return true;
     size_t index = 0;
     do {
       const bool nested = take('{');
       at_ -= nested;
       if (!value(keeper_.element(place, index++, nested), depth + 1)) return false;
     } while (take(','));
-    return take(']');
+    if (!take(']')) return false;
+    if (index > 1) keeper_.keep_list(place, {start, static_cast<size_t>(at_ - start)});
+    return true;
   }
 
   bool value(Place place, int depth) {
@@ -132,6 +135,11 @@ struct NameKeeper {
     if (name < kPairValue) return record.add(name, text, Escapes::json);
     if (name != kNoName) (name == kPairName ? pair_name : pair_value) = text;
   }
+  void keep_list(Name array, Text text) {
+    if (!is(array, Role::words)) return;
+    std::erase_if(record.entries, [&](const Record::Entry& entry) { return entry.name == array; });
+    record.add(array, text, Escapes::json_words);
+  }
   void close(Name name) {
     if (!is(name, Role::pairs)) return;
     record.add(names.find(kRoot, pair_name), pair_value, Escapes::json);
@@ -148,6 +156,7 @@ struct TreeKeeper {
   Place element(Place array, size_t, bool) const { return member(array, {}); }
   bool holds_events(Place) const { return false; }
   void keep(Place node, Text text) const { node->value = {text, Escapes::json}; }
+  void keep_list(Place, Text) const {}
   void close(Place) const {}
 };
 

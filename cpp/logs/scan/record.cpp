@@ -73,6 +73,12 @@ Name Names::find_dotted(Name outer, Text key) const {
 
 Text RawValue::decoded(Arena& arena) const {
   if (escapes == Escapes::none) return text;
+  if (escapes == Escapes::json_words) {
+    std::string line;
+    for (const JsonNode& word : parse_json(text).members)
+      append_argument(line, word.value.decoded(arena));
+    return arena.keep(line);
+  }
   const char mark = escapes == Escapes::json ? '\\' : escapes == Escapes::xml ? '&' : '"';
   size_t at = text.find(mark);
   if (at == Text::npos) return text;

@@ -19,6 +19,7 @@ class Names {
     wrapper,  // An object that adds nothing to the names within it, such as "Event".
     events,   // An array of whole events, such as "hits.hits".
     pairs,    // An array of {"@Name": ..., "#text": ...}, as converters from XML write.
+    words,    // A command line, which may be an array of its arguments.
   };
 
   Names();
@@ -56,7 +57,7 @@ class Names {
   std::vector<Name> slots_;
 };
 
-enum class Escapes : uint8_t { none, json, xml, csv };
+enum class Escapes : uint8_t { none, json, json_words, xml, csv };
 
 // A value as it stands in the input. Most are never looked at, so they are decoded on request.
 struct RawValue {
@@ -108,6 +109,10 @@ Scan scan_csv(Text text, char delimiter, bool last, std::vector<RawValue>& cells
 // The "Name: value" lines that Windows makes of an event for people to read. The first line of a
 // name counts, so that text in a command line cannot replace the fields before it.
 void scan_message(Text text, const Names& names, Record& record);
+
+// The same for an event of the Security log in any language, by the order of its values. `record`
+// must be empty, and stays so if the text has another shape.
+void scan_translated_message(Text text, int64_t id, const Names& names, Record& record);
 
 // A whole JSON value, for the exports whose shape no table of names can describe.
 struct JsonNode {

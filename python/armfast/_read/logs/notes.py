@@ -68,7 +68,10 @@ def skipped_notes(counts: Counts) -> list[str]:
         "UTC, and a date with slashes as month first where it can be.",
         "undated": "The journal's text has no year, so its processes have no times. "
         "`journalctl -o json` keeps them.",
-        "zoneless": f"The time zone of {events('zoneless')} is not logged, and was taken for UTC.",
+        "zoneless": f"The time zone of {events('zoneless')} is not logged, and was taken for UTC."
+        + " A date such as 3/4/2025 was read with the month first." * bool(counts["month_first"]),
+        "undirected": f"Left out {events('undirected', 'connection')} whose direction is missing, "
+        "or is in a language that armfast does not know.",
         "unknown_call": f"Left out the addresses of {events('unknown_call')}, whose system calls "
         "have no names here. An enriched log has the names.",
     }

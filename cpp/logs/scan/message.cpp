@@ -1,7 +1,6 @@
-// The scanners for tables and for the text of a message.
+// Reads the text that Windows makes of an event for people.
 #include <algorithm>
 
-#include "logs/base/search.hpp"
 #include "logs/scan/record.hpp"
 
 namespace armfast::logs {
@@ -18,34 +17,36 @@ Text label_of(Text line) {
   return std::all_of(label.begin(), label.end(), fits) ? label : Text();
 }
 
-}  // namespace
+// The values of a message of the Security log, which are in the same order in every language. "-"
+// is of no use. A name that ends in "Id" has a hexadecimal value, which tells the versions apart.
+constexpr std::pair<int64_t, Text> kSecurityValues[] = {
+    {4688,
+     "- SubjectUserName SubjectDomainName SubjectLogonId - TargetUserName TargetDomainName "
+     "TargetLogonId NewProcessId NewProcessName - MandatoryLabel ParentProcessId ParentProcessName "
+     "CommandLine"},
+    {4688,
+     "- SubjectUserName SubjectDomainName SubjectLogonId NewProcessId NewProcessName - "
+     "ParentProcessId CommandLine"},
+    {4689, "- SubjectUserName SubjectDomainName SubjectLogonId ProcessId ProcessName"},
+    {5156, "ProcessID Application Direction SourceAddress SourcePort DestAddress DestPort"},
+};
 
-Scan scan_csv(Text text, char delimiter, bool last, std::vector<RawValue>& cells) {
-  cells.clear();
-  const char *at = text.data(), *const end = at + text.size();
-  for (;; ++at) {
-    const char* start = at;
-    if (at < end && *at == '"') {
-      // A quote ends the cell unless it is doubled.
-      for (at = ++start;; at += 2) {
-        at = find_either(at, end, '"', '"');
-        if (at == end || (at + 1 == end && !last)) return {Outcome::unfinished, text.size()};
-        if (at + 1 == end || at[1] != '"') break;
-      }
-      cells.push_back({{start, static_cast<size_t>(at - start)}, Escapes::csv});
-      start = ++at;
-      at = find_either(at, end, delimiter, '\n');
-      if (!trim({start, static_cast<size_t>(at - start)}).empty()) {
-        return {Outcome::malformed, static_cast<size_t>(start - text.data())};
-      }
-    } else {
-      at = find_either(at, end, delimiter, '\n');
-      cells.push_back({trim({start, static_cast<size_t>(at - start)})});
+// The value of the next line that has a tab, a label, and a tab. With `runs_on`, it goes up to the
+// next empty line.
+Text take_value(Text& text, bool runs_on) {
+  while (!text.empty()) {
+    Text line = take_until(text, '\n');
+    if (!take(line, "\t") || !contains(line, "\t")) continue;
+    take_until(line, '\t');
+    for (Text next; runs_on && !trim(next = take_until(text, '\n')).empty();) {
+      line = {line.data(), static_cast<size_t>(next.data() + next.size() - line.data())};
     }
-    if (at == end) return {last ? Outcome::complete : Outcome::unfinished, text.size()};
-    if (*at == '\n') return {Outcome::complete, static_cast<size_t>(at + 1 - text.data())};
+    return trim(line);
   }
+  return {};
 }
+
+}  // namespace
 
 void scan_message(Text text, const Names& names, Record& record) {
   Name section = kNoName;
@@ -74,6 +75,19 @@ void scan_message(Text text, const Names& names, Record& record) {
     if (std::none_of(record.entries.begin(), record.entries.end(), same)) {
       record.add(name, trim(line), Escapes::none);
     }
+  }
+}
+
+void scan_translated_message(Text text, int64_t id, const Names& names, Record& record) {
+  for (auto [known, order] : kSecurityValues) {
+    bool fits = known == id;
+    for (Text rest = text; fits && !order.empty();) {
+      const Text name = take_until(order, ' '), value = take_value(rest, name == "CommandLine");
+      fits = !name.ends_with("Id") || value.starts_with("0x");
+      record.add(names.find(kRoot, name), value, Escapes::none);
+    }
+    if (fits) return;
+    record.entries.clear();
   }
 }
 
