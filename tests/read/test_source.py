@@ -6,26 +6,19 @@ import os
 import random
 import sys
 import threading
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from archives import tarred, zipped
 from armfast import ArmfastError, InputError
 from armfast._read.files import source as module
 from armfast._read.files.containers import sources
+from armfast._read.files.unpack import zstd
 
 TEXT = "".join(f"línea {i} 字 😀\n" for i in range(40_000))
 DATA = TEXT.encode()
-
-
-def zipped(members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return file.getvalue()
 
 
 FORMS = {
@@ -35,6 +28,9 @@ FORMS = {
     "bz2": lambda: bz2.compress(DATA, 1),
     "xz": lambda: lzma.compress(DATA, preset=0),
     "zip": lambda: zipped({"a": DATA, "d/": "", "__MACOSX/._a": "x", ".DS_Store": "x"}),
+    "zstd": lambda: zstd().compress(DATA),
+    "tar": lambda: tarred({"a": DATA, "d/._a": "x"}),
+    "tar in zstd": lambda: zstd().compress(tarred({"a": DATA})),
     "gzip in zip": lambda: zipped({"a.gz": gzip.compress(DATA, 1)}),
     "zip in gzip": lambda: gzip.compress(zipped({"a": DATA})),
     "utf-16 in gzip": lambda: gzip.compress(TEXT.encode("utf-16"), 1),

@@ -31,7 +31,7 @@ void AuditAssembler::add(const AuditRecord& record, Symbol host) {
   uint32_t& place = by_stamp_[key_of(event)];
   if (place == NumberMap::kAbsent || place < first_open_ ||
       (!record.stamped && (record.body.starts_with("pid=") || contains(record.body, " pid=")))) {
-    if (!record.stamped) event.serial = ++unstamped_;
+    if (!record.stamped) event.serial = ++unstamped_[host];
     // A call bears the time at which it began, but gets its serial number when it returns.
     uint32_t& newest = newest_[host];
     if (newest != NumberMap::kAbsent) {
@@ -97,7 +97,8 @@ void AuditAssembler::release() {
   }
   AuditAssembler rest;
   rest.first_time = first_time, rest.first_serial = first_serial;
-  rest.last_time = last_time, rest.last_serial = last_serial, rest.unstamped_ = unstamped_;
+  rest.last_time = last_time, rest.last_serial = last_serial,
+  rest.unstamped_ = std::move(unstamped_);
   for (size_t i = first_open_; i < events_.size(); ++i) {
     const auto place = static_cast<uint32_t>(i - first_open_);
     rest.events_.push_back(events_[i]);
@@ -112,7 +113,13 @@ void AuditAssembler::release() {
 }
 
 void AuditAssembler::transfer(Archive& archive) {
-  archive.time(last_time), archive.number(last_serial, -1, UINT32_MAX), archive.number(unstamped_);
+  archive.time(last_time), archive.number(last_serial, -1, UINT32_MAX);
+  std::vector<std::pair<Symbol, uint32_t>> counts(unstamped_.begin(), unstamped_.end());
+  counts.resize(archive.count(counts.size()));
+  for (auto& [host, number] : counts) {
+    archive.symbol(host), archive.number(number);
+    unstamped_[host] = number;
+  }
   std::vector<AuditPart> parts;
   const size_t count = archive.count(events_.size());
   for (uint32_t place = 0; place < count; ++place) {

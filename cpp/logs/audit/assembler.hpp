@@ -2,6 +2,7 @@
 // other nodes, so an event stays open until enough others have begun.
 #pragma once
 
+#include <map>
 #include <span>
 
 #include "logs/audit/record.hpp"
@@ -64,7 +65,7 @@ class AuditAssembler {
   std::vector<Line> lines_{1};
   NumberMap by_stamp_, newest_;  // Both hold positions in `events_`; the second one for each host.
   size_t first_open_ = 0, first_borrowed_ = 1, open_bytes_ = 0;
-  uint32_t unstamped_ = 0;
+  std::map<Symbol, uint32_t> unstamped_;  // For each host, the events that had no serial number.
   Arena kept_;
 };
 

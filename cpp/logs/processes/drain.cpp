@@ -99,8 +99,8 @@ void Processes::name(std::vector<Row>& rows) {
   entries.reserve(rows.size());
   for (const Row row : rows) {
     const Process& process = all_[row];
-    entries.push_back(
-        {process.first_seen, process.id ? symbols[process.id] : ids.keep(plain_id(process)), row});
+    entries.push_back({process.dated ? process.first_seen : kNoTime,
+                       process.id ? symbols[process.id] : ids.keep(plain_id(process)), row});
   }
   const auto rest = [&](Row row) {
     const Process& p = all_[row];

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Message
 from armfast._basics.text import printable
 from armfast._read.files.containers import walk
-from armfast._read.files.source import Source
+from armfast._read.files.seeking import Awake
+from armfast._read.files.source import Origin, Source
 from armfast._read.logs.finding import Log, find
 from armfast._read.logs.hosts import Namer
 from armfast._read.logs.options import LogOptions
@@ -23,16 +25,12 @@ class LogFile:
     """A file, or a member of an archive, and what is known of it so far.
 
     Attributes:
-        given: The path that the user gave, and ``top`` its absolute form.
-        path: The file that holds it.
         hosts: Those of its processes, in lower case; at first only those at its start.
         last: The stamp of its last audit record, once it was read.
         default_host: The host of its records that name none.
     """
 
-    given: str
-    top: str
-    path: str
+    origin: Origin
     name: str
     found: bool
     signs: Signs
@@ -55,38 +53,31 @@ def survey(given: str, top: str, options: LogOptions) -> Survey:
     """Look at the start of each file at an absolute path."""
     if os.path.exists(top) and not (os.path.isfile(top) or os.path.isdir(top)):
         raise InputError(f"workers read files, and {printable(given)} is a stream: save it first")
-    found = find([top], options, with_hosts=True, named=_namer(given, top))
-    files = []
-    for source, signs in found.logs:
-        path = source.path or top + source.name.removeprefix(printable(given))
-        while len(path) > len(top) and not os.path.isfile(path):
-            path = os.path.dirname(path)
-        files.append(LogFile(given, top, path, source.name, source.found, signs, set(signs.hosts)))
+    found = find([top], options, with_hosts=True, name=given)
+    files = [
+        LogFile(source.origin, source.name, source.found, signs, set(signs.hosts))
+        for source, signs in found.logs
+        if source.origin
+    ]
     return Survey(files, found.bad_files(), found.blank, found.n_left_out())
-
-
-def _namer(given: str, top: str) -> Callable[[str], str]:
-    """A file is named as the user would see it."""
-    start = printable(given)
-    return lambda name: (
-        (start.rstrip("/\\") if (rest := name.removeprefix(printable(top))) else start) + rest
-    )
 
 
 def opened(files: Sequence[LogFile]) -> list[Log]:
     """The files, to be read."""
-    sources: dict[str, Source] = {}
-    wanted = {file.name for file in files}
-    for given, top, path in dict.fromkeys((file.given, file.top, file.path) for file in files):
-        for source in walk(path):
-            if isinstance(source, Source) and (name := _namer(given, top)(source.name)) in wanted:
-                source.name, sources[name] = name, source
+    wanted: dict[tuple[str, str], set[int]] = {}
+    for path, name, place in (file.origin for file in files):
+        wanted.setdefault((path, name), set()).add(place)
+    sources, awake = {}, Awake()
+    for (path, name), places in wanted.items():
+        for source in itertools.islice(walk(path, name=name, awake=awake), max(places) + 1):
+            if isinstance(source, Source) and source.origin and source.origin.place in places:
+                sources[source.origin, source.name] = source
                 source.drop_head()
     for file in files:
-        if file.name not in sources:
+        if (file.origin, file.name) not in sources:
             raise InputError(f"{file.name} changed while it was being read")
-        sources[file.name].found = file.found
-    return [Log(sources[file.name], file.signs) for file in files]
+        sources[file.origin, file.name].found = file.found
+    return [Log(sources[file.origin, file.name], file.signs) for file in files]
 
 
 def name_hosts(files: Iterable[LogFile]) -> None:

@@ -114,9 +114,9 @@ def _surveyed(paths: Sequence[str], options: LogOptions, watch: Watch) -> Survey
             f"--scheduler reads logs, and {whole.bad[0] if whole.bad else 'found none'}. For a "
             "table, leave the option out, or pass a Dask data frame to armfast.detect."
         )
-    once = {
-        file.top + file.name.removeprefix(file.given.rstrip("/\\")): file for file in whole.files
-    }
+    once: dict[tuple[str, int], LogFile] = {}
+    for file in whole.files:
+        once.setdefault((file.origin.path, file.origin.place), file)
     whole.files = sorted(once.values(), key=lambda file: reading_order(file.name, file.signs.first))
     return whole
 
@@ -143,6 +143,8 @@ def _read_by_host(
             hosts = {(host or "").casefold() for host in report.hosts}
             for number, account in report.accounts.items():
                 files[number].last = account.last
+                if account.counts["windows"] and account.host in report.hosts:
+                    files[number].hosts.add("")
                 files[number].hosts |= hosts | {f"the batch of file {batch[0][0]}"}
 
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 from armfast import _core
 from armfast._basics.errors import InputError
-from armfast._basics.messages import words
+from armfast._basics.messages import message_of, words
 from armfast._contexts.context import Context, changed
 from armfast._read.files.source import Openable, Source
 from armfast._read.formats import naming, read_table
 from armfast._read.logs.finding import find
 from armfast._read.logs.options import LOG_FORMATS, LogOptions
+from armfast._read.logs.signs import WINDOWS_WORD
 from armfast._read.logs.unknown import advice_on
 from armfast._read.tables.guesses import DOUBT
 from armfast._read.tables.options import COLUMN_OPTIONS, FILE_OPTIONS, TableOptions
@@ -32,7 +33,12 @@ def read_paths(
         from armfast._read.logs.whole import read_logs
 
         tables.refuse(_TABLE_OPTIONS, f"a log, and {found.logs[0].source.name} is one")
-        return read_logs(found, logs, settings)
+        try:
+            return read_logs(found, logs, settings)
+        except InputError as error:
+            if message_of(error).kind == "no event" and not logs.fields:
+                _advise(error, found.logs[0].source)
+            raise
     if found.failures:
         raise found.failures[0].error
     if found.blank:
@@ -55,6 +61,13 @@ def read_paths(
         doubt = words("{}. It was read as a plain table.", advice, kind=DOUBT)
         return changed(context, notes=(doubt, *context.notes))
     return context
+
+
+def _advise(error: InputError, source: Source) -> None:
+    """Another tool's export may have a field such as event_id too."""
+    head = source.head
+    if not WINDOWS_WORD.search(head) and (advice := advice_on(head, source.name)):
+        error.args = (words("{} {}", error, advice),)
 
 
 def _read_tables(sources: Sequence[Source], options: TableOptions) -> Context:

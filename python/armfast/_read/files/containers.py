@@ -10,20 +10,19 @@ import os
 import posixpath
 import stat
 import tarfile
-import tempfile
-import weakref
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from typing import IO, Any, NamedTuple
+from typing import NamedTuple
 
 from armfast._basics.errors import ArmfastError, InputError
 from armfast._basics.messages import in_file, message_of
 from armfast._basics.text import printable
-from armfast._read.files.rewinding import Rewinding
+from armfast._read.files.seeking import Awake, Reopened, Rewinding, Seekable, Spooled
 from armfast._read.files.source import (
     Meter,
     Openable,
+    Origin,
     Source,
     open_source,
     reporting,
@@ -52,13 +51,17 @@ class Failure(NamedTuple):
 Found = Iterator[Source | Failure]
 
 
-def walk(path: Openable) -> Found:
-    """The file, or each file inside it. Only going beyond a limit raises an error."""
-    is_path = isinstance(path, str | os.PathLike) and path != "-"
-    walker = _Walker(printable(os.fsdecode(path)) if is_path else "the stream")  # type: ignore[arg-type]
-    if is_path and os.path.isdir(path):  # type: ignore[arg-type]
-        return walker.folder(os.fsdecode(path))  # type: ignore[arg-type]
-    return walker.opened(walker.name, functools.partial(open_source, path), 0)
+def walk(path: Openable, *, name: str | None = None, awake: Awake | None = None) -> Found:
+    """The file, or each file inside it. Only going beyond a limit raises an error.
+
+    ``name`` stands for the path in messages. Walks whose files are read together share ``awake``.
+    """
+    if not isinstance(path, str | os.PathLike) or path == "-":
+        walker = _Walker("the stream", awake)
+        return walker.opened(walker.name, functools.partial(open_source, path), 0)
+    real = os.fsdecode(path)
+    walker = _Walker(printable(name or real), awake)
+    return walker.folder(real) if os.path.isdir(real) else walker.file(real, walker.name, False)
 
 
 def sources(path: Openable) -> Iterator[Source]:
@@ -72,10 +75,17 @@ def sources(path: Openable) -> Iterator[Source]:
 class _Walker:
     """Counts the files of one folder or archive, and all that they unpack to."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, awake: Awake | None) -> None:
+        self.name, self._awake = name, awake or Awake()
         self._n_members = 0
         self._meter = Meter(name)
+
+    def file(self, path: str, name: str, found: bool) -> Found:
+        opening = functools.partial(open_source, path, name=name, found=found)
+        for place, inner in enumerate(self.opened(name, opening, 0)):
+            if isinstance(inner, Source):
+                inner.origin = Origin(os.path.realpath(path), name, place)
+            yield inner
 
     def opened(self, name: str, opening: Callable[[], Source], depth: int) -> Found:
         try:
@@ -96,9 +106,9 @@ class _Walker:
 
     def folder(self, top: str) -> Found:
         """Links are followed, but no file or folder is visited twice."""
-        seen, waiting, any_file = set(), [top], False
+        seen, waiting, any_file = set(), [(top, self.name)], False
         while waiting:
-            path = waiting.pop()
+            path, shown = waiting.pop()
             try:
                 with reporting(path):
                     status = os.stat(path)
@@ -110,14 +120,16 @@ class _Walker:
             except ArmfastError as error:
                 if not os.path.islink(path):  # A link that leads nowhere holds nothing.
                     any_file = True
-                    yield Failure(printable(path), error)
+                    yield Failure(shown, error)
                 continue
             self._count(len(names))
-            waiting += [os.path.join(path, name) for name in sorted(names, reverse=True)]
+            waiting += [
+                (os.path.join(path, name), os.path.join(shown, printable(name)))
+                for name in sorted(names, reverse=True)
+            ]
             if stat.S_ISREG(status.st_mode) and _is_real(path, status.st_size):
                 any_file = True
-                opening = functools.partial(open_source, path, found=True)
-                yield from self.opened(printable(path), opening, 0)
+                yield from self.file(path, shown, True)
         if not any_file:
             yield Failure(
                 self.name, InputError(in_file(self.name, "is a folder with no file in it"))
@@ -129,21 +141,17 @@ class _Walker:
             problem = f"holds more than {MAX_MEMBERS:,} files, which is the limit"
             raise InputError(in_file(self.name, problem, kind="limit"))
 
-    def _seekable(self, source: Source, depth: int) -> IO[bytes]:
-        file: Any
+    def _seekable(self, source: Source, depth: int) -> Seekable:
+        file: Seekable
         if source.is_plain_file():
-            with reporting(str(source.path)):
-                file = open(str(source.path), "rb")  # noqa: SIM115
+            file = Reopened(str(source.path))
         elif source.once:
-            # An archive is read more than once, and a pipe cannot be, so it is kept as it is.
-            file = tempfile.TemporaryFile()  # noqa: SIM115
-            file.writelines(source.chunks())
+            file = Spooled(source.unpacked)
         else:
-            file = Rewinding(source.unpacked)
+            file = Rewinding(source.unpacked, self._awake)
         if depth == 1:
-            self._meter.packed += os.path.getsize(source.path) if source.path else file.tell()
-        file.seek(0)
-        return file  # type: ignore[no-any-return]
+            self._meter.packed += os.path.getsize(source.path) if source.path else file.size()
+        return file
 
     def _member(
         self, name: str, read: Callable[[], Iterator[bytes]], depth: int, in_turn: bool
@@ -159,12 +167,10 @@ class _Walker:
         try:
             archive = zipfile.ZipFile(file)
         except (*_ARCHIVE_ERRORS, RuntimeError) as error:
-            file.close()
             if isinstance(error, ArmfastError):
                 raise
             problem = f"is a damaged or truncated zip archive: {error}"
             raise InputError(in_file(source.name, problem)) from None
-        weakref.finalize(archive, file.close)  # It stays open as long as a member's source lives.
         members = [m for m in archive.infolist() if _is_real(m.filename, m.file_size)]
         names = [member.filename for member in members]
         if not members:
@@ -183,21 +189,21 @@ class _Walker:
         for member in members:
             name = f"{source.name}/{printable(member.filename)}"
             read = functools.partial(_zip_member, archive, member)
-            yield from self._member(name, read, depth, isinstance(file, Rewinding))
+            yield from self._member(name, read, depth, not isinstance(file, Reopened))
 
     def _tar(self, source: Source, depth: int) -> Found:
         file = self._seekable(source, depth)
         any_file, problem = False, None
         try:
             archive = tarfile.TarFile(fileobj=file, errors="backslashreplace")
-            weakref.finalize(archive, file.close)
             for member in archive:
                 self._count(1)
                 if member.isreg() and _is_real(member.name, member.size):
-                    self._meter.count(member.size)
+                    # The holes of a sparse file count only if they are read.
+                    self._meter.count(0 if member.issparse() else member.size)
                     any_file = True
                     name = f"{source.name}/{printable(member.name.removeprefix('./'))}"
-                    read = functools.partial(_tar_member, archive, member)
+                    read = functools.partial(_tar_member, archive, member, self._meter)
                     yield from self._member(name, read, depth, True)
             # tarfile takes a broken header for the end. A true end is all zeros.
             file.seek(archive.offset)
@@ -207,8 +213,8 @@ class _Walker:
             if isinstance(error, ArmfastError):
                 raise
             problem = printable(error)
-        if damage := getattr(file, "damage", None):
-            raise InputError(in_file(source.name, damage))
+        if file.damage:
+            raise InputError(in_file(source.name, file.damage))
         if problem:
             raise InputError(
                 in_file(source.name, f"is a damaged or truncated tar archive: {problem}")
@@ -248,11 +254,13 @@ def _zip_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[b
         raise Damaged(f"is damaged ({printable(error)})") from None
 
 
-def _tar_member(archive: tarfile.TarFile, member: tarfile.TarInfo) -> Iterator[bytes]:
+def _tar_member(archive: tarfile.TarFile, member: tarfile.TarInfo, meter: Meter) -> Iterator[bytes]:
     try:
         file = archive.extractfile(member)
         assert file is not None
-        yield from stream_chunks(file, 1 << 16)
+        for chunk in stream_chunks(file, 1 << 16):
+            meter.count(len(chunk) if member.issparse() else 0)
+            yield chunk
     except _ARCHIVE_ERRORS as error:
         if isinstance(error, ArmfastError):
             raise

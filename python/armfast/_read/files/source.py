@@ -7,7 +7,7 @@ import stat
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from armfast._basics.errors import ArmfastError, InputError
 from armfast._basics.messages import in_file
@@ -23,6 +23,14 @@ FREE_UNPACKED = 1 << 30
 MAX_RATIO = 2000
 
 
+class Origin(NamedTuple):
+    """The file on disk that holds a source, its name in messages, and the source's place in it."""
+
+    path: str
+    name: str
+    place: int
+
+
 class Source:
     """One file's content, unpacked and decoded.
 
@@ -30,6 +38,7 @@ class Source:
         name: For messages.
         notes: What was lost in reading it.
         path: The file, if it is a regular one of its own.
+        origin: Where to find it again, if a walk found it on disk.
         once: Whether it can be read only once, as a pipe.
         found: Whether it is inside a folder or an archive, and so was not named by the user.
         in_turn: Whether it shares one stream with other sources, so that only one can be read at
@@ -49,6 +58,7 @@ class Source:
         """``read`` starts a pass over the unpacked bytes."""
         self.name, self.path, self.once, self.found, self.in_turn = name, path, once, found, in_turn
         self.notes: list[str] = []
+        self.origin: Origin | None = None
         self._read = read
         self._begun: Iterator[bytes] | None = None
         self._head: bytes | None = None
@@ -145,8 +155,8 @@ class Meter:
             raise InputError(in_file(self.name, problem, kind="limit"))
 
 
-def open_source(path: Openable, *, found: bool = False) -> Source:
-    """A file, an open stream, or standard input for ``"-"``."""
+def open_source(path: Openable, *, name: str | None = None, found: bool = False) -> Source:
+    """A file, an open stream, or standard input for ``"-"``. A file may get another ``name``."""
 
     def read(name: str, start: Callable[[], Iterator[bytes]]) -> Iterator[bytes]:
         meter = Meter(name)
@@ -155,7 +165,7 @@ def open_source(path: Openable, *, found: bool = False) -> Source:
     standard = isinstance(path, str) and path == "-"
     if isinstance(path, str | os.PathLike) and not standard:
         real = os.fsdecode(path)
-        name = printable(real)
+        name = name or printable(real)
         with reporting(real):
             regular = stat.S_ISREG(os.stat(real).st_mode)
         again = functools.partial(read, name, lambda: file_chunks(real))

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from armfast._basics.errors import InputError
-from armfast._basics.messages import Message, given, message_of, words
+from armfast._basics.messages import Message, given, in_file, message_of, words
 from armfast._read.files.containers import Failure, walk
+from armfast._read.files.seeking import Awake
 from armfast._read.files.source import Openable, Source
 from armfast._read.logs.evtx import EVTX_MAGIC, evtx_events
 from armfast._read.logs.options import LogOptions
@@ -19,7 +21,11 @@ from armfast._read.logs.signs import Signs, signs_of
 from armfast._read.logs.unknown import advice_on, check_fields
 
 # A file with such a name was meant to be a log, so it is worth a warning if it is none.
-_LOG_NAMES = (".evtx", "audit.log")
+_LOG_NAME = re.compile(r"(\.evtx|audit\.log(\.\d+)?)(\.gz|\.bz2|\.xz|\.zst)?$", re.I)
+# So is one with such a name, if it holds zeros: it was wiped, or its copy failed.
+_TEXT_NAME = re.compile(r"\.(xml|jsonl?|ndjson|csv|log)$", re.I)
+# What a syslog with any event in it has somewhere.
+_EVENT_MARK = re.compile(rb' audit\(|msg=audit\(| audit[:\[]|<Event[ >]|"(?:sequence|ID|EventID)"')
 
 
 class Log(NamedTuple):
@@ -57,35 +63,39 @@ def find(
     *,
     as_table: bool = False,
     with_hosts: bool = False,
-    named: Callable[[str], str] = str,
+    name: str | None = None,
 ) -> Found:
     """Look at the start of every file.
 
-    Without ``options`` none is taken for a log, and with ``as_table`` no CSV export is. ``named``
-    gives each file the name that messages use.
+    Without ``options`` none is taken for a log, and with ``as_table`` no CSV export is. ``name``
+    stands for a single path in messages.
     """
-    found, seen = Found(), set()
+    found, seen, awake = Found(), set(), Awake()
     for path in paths:
-        for source in walk(path):
+        for source in walk(path, name=name, awake=awake):
             if isinstance(source, Failure):
                 # A name that leads nowhere is a slip of the user's, and not a damaged file.
                 if isinstance(source.error, FileNotFoundError) or not _is_path(path):
                     raise source.error
                 found.failures.append(source)
                 continue
-            source.name = named(source.name)
             if source.is_blank:
                 found.blank.append(source.name)
+                continue
+            if source.found and _TEXT_NAME.search(source.name) and not source.head.strip(b"\0"):
+                error = InputError(in_file(source.name, "starts with nothing but zeros"))
+                found.failures.append(Failure(source.name, error))
                 continue
             signs = None if options is None else _signs(source, options, with_hosts)
             if signs is None or (as_table and (signs.is_csv or signs.only_syslog)):
                 found.others.append(source)
-            elif (name := source.path and os.path.realpath(source.path)) not in seen:
+            elif (place := source.origin and (source.origin.path, source.origin.place)) not in seen:
                 found.logs.append(Log(source, signs))
-                seen.add(name or object())
+                seen.add(place or object())
             if source.found:
                 source.drop_head()
-    if found.others and all(log.signs.only_syslog and log.source.found for log in found.logs):
+    only_syslogs = all(log.signs.only_syslog and log.source.found for log in found.logs)
+    if found.others and only_syslogs and not any(_has_event(log.source) for log in found.logs):
         found.others += [log.source for log in found.logs]
         found.logs.clear()
     if options and options.fields and found.others and not found.logs:
@@ -108,7 +118,19 @@ def _signs(source: Source, options: LogOptions, with_hosts: bool) -> Signs | Non
         return signs
     if options.fields:
         check_fields(source.head, source.name, options.fields)
+        if not options.fields.keys() & {"pid", "guid"}:
+            return signs
     return signs or Signs()
+
+
+def _has_event(syslog: Source) -> bool:
+    tail, found = b"", False
+    for chunk in syslog.chunks(salvage=True):
+        if found := bool(_EVENT_MARK.search(tail + chunk)):
+            break
+        tail = chunk[-16:]
+    syslog.notes.clear()
+    return found
 
 
 def _is_path(path: Openable) -> bool:
@@ -116,4 +138,4 @@ def _is_path(path: Openable) -> bool:
 
 
 def _was_meant(source: Source) -> bool:
-    return not source.found or source.name.lower().endswith(_LOG_NAMES)
+    return not source.found or bool(_LOG_NAME.search(source.name))

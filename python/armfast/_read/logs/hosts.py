@@ -11,6 +11,8 @@ _PACKED = r"(?:\.(?:gz|bz2|xz|zst|zip))?$"
 _ROTATED = re.compile(
     r"(?:\.log|\.json|\.txt)?(?:\.\d{1,4}|[._-]\d[\d._T-]{7,20})?(?:\.log)?" + _PACKED
 )
+# The numbers of an address are no date, and count no rotation.
+_ADDRESS = re.compile(r"(?<![\d.])(?:\d{1,3}\.){3}\d{1,3}(?!\d)(?=[^/\\]*$)")
 # Records of one event, and of its neighbours, can fall on either side of a rotation.
 _SERIAL_STEP = 4
 
@@ -31,7 +33,8 @@ class Namer:
         self._ends: dict[str, Stamp | None] = {}
 
     def host_of(self, name: str, first: Stamp | None) -> str:
-        host = _ROTATED.sub("", name, count=1) or name
+        kept = address.end() if (address := _ADDRESS.search(name)) else 0
+        host = name[:kept] + _ROTATED.sub("", name[kept:], count=1) or name
         if host not in self._ends and first is not None:
             continued = (
                 known

@@ -88,7 +88,8 @@ def conclude(
     notes = [*damage, *skipped_notes(counts)]
     if not n_rows:
         where = names[0] if len(names) == 1 else f"the {len(names)} files"
-        raise InputError(joined(" ", [f"found no usable event in {where}.", *notes[:5]]))
+        problem = joined(" ", [f"found no usable event in {where}.", *notes[:5]])
+        raise InputError(words("{}", problem, kind="no event"))
     if n_named:
         hosts = counted(n_named, "host")
         notes.append(f"Took files that name no host for {hosts}, each named after its file.")

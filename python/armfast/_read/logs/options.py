@@ -34,6 +34,8 @@ FIELD_ALIASES = {
     "port": ("destination_port",),
     "file": (),
 }
+# But a column of one of these names may as well be about the host or the event.
+_VAGUE = ("guid", "parent_guid", "address", "port", "file")
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,9 @@ class LogOptions:
         """For each field, the names that its column may have, one a line."""
         if not (own := self.fields):
             return [None] * len(FIELDS)
+        taken = {*own.values(), *_VAGUE}
         usual = {
-            name: [text for text in (name, *FIELD_ALIASES[name]) if text not in own.values()]
+            name: [text for text in (name, *FIELD_ALIASES[name]) if text not in taken]
             for name in FIELDS
         }
         return [own.get(name) or "\n".join(usual[name]) or None for name in FIELDS]
@@ -98,4 +101,8 @@ def _checked_fields(fields: Any) -> dict[str, str] | None:
             hint = f"Did you mean {close[0]!r}? " if close else ""
             template = "{} names {}, which is no field. {}The fields are {}."
             raise InputError(words(template, given("fields"), repr(name), hint, ", ".join(FIELDS)))
+    columns = [column.strip() for column in fields.values()]
+    if twice := [column for column in columns if columns.count(column) > 1]:
+        template = "{} names the column {} twice, and a column can hold only one field"
+        raise InputError(words(template, given("fields"), repr(twice[0])))
     return {known[name]: column.strip() for name, column in fields.items()} or None

@@ -17,7 +17,7 @@ _AUDIT = re.compile(rb"(?m)^%stype=[\w\[\]]{1,40} (?:msg=)?audit\(\d" % _PREFIX)
 _XML = re.compile(rb"(?m)^(?:[ \t]{0,80}(?:<[^\n]{0,300})?|%s)<Event[\s>]" % _PREFIX)
 _JSON = re.compile(rb'(?m)^(?:[ \t\x1e\[]{0,80}|%s )\{\s{0,80}"' % _PREFIX)
 _WINDOWS_KEY = re.compile(rb'"(?:Event[Ii][Dd]|ProviderName|computer_name|winlog[\w.]{0,40})"\s*:')
-_WINDOWS_WORD = re.compile(rb"Microsoft-Windows-|WinEventLog|Sysmon")
+WINDOWS_WORD = re.compile(rb"Microsoft-Windows-|WinEventLog|Sysmon")
 _OWN_HOST = "the host of this file"
 
 
@@ -29,7 +29,7 @@ class Signs(NamedTuple):
         only_syslog: It is a syslog with no event so far.
         first: The stamp of its first audit record.
         hosts: Those that its first processes run on, in lower case, if they were asked
-            for. "" stands for processes that have a GUID and no host.
+            for. "" stands for Windows processes without a host, which two logs may share.
     """
 
     is_csv: bool = False
@@ -50,7 +50,7 @@ def signs_of(head: bytes, options: LogOptions, *, with_hosts: bool = False) -> S
     counts = parser.take_tally("")[0]
     if is_csv:
         # A table of one's own may have columns such as EventID and ProcessId.
-        is_log = counts["used"] or counts["audit"] or options.fields or _WINDOWS_WORD.search(head)
+        is_log = counts["used"] or counts["audit"] or options.fields or WINDOWS_WORD.search(head)
     else:
         is_log = (
             counts["audit"] or counts["windows"] or (not options.fields and _starts_like_one(head))
@@ -61,6 +61,8 @@ def signs_of(head: bytes, options: LogOptions, *, with_hosts: bool = False) -> S
     if with_hosts:
         parser.flush(unfinished=True)
         hosts = frozenset((host or "").casefold() for host in parser.drain_all().details["host"])
+        if counts["windows"] and _OWN_HOST in hosts:
+            hosts |= {""}
     return Signs(is_csv, False, parser.first_stamp, hosts - {_OWN_HOST})
 
 
