@@ -27,6 +27,8 @@ void AuditAssembler::add(const AuditRecord& record, Symbol host) {
   if (record.stamped && !record.type.starts_with("DAEMON_")) {
     last_time = record.time, last_serial = record.serial;
     if (first_serial < 0) first_time = last_time, first_serial = last_serial;
+  } else if (!record.stamped && first_serial < 0) {
+    first_time = record.time, first_serial = 0;
   }
   uint32_t& place = by_stamp_[key_of(event)];
   if (place == NumberMap::kAbsent || place < first_open_ ||

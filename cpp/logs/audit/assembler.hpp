@@ -47,7 +47,8 @@ class AuditAssembler {
   // The stamp of the last record from the kernel.
   Time last_time = kNoTime;
   int64_t last_serial = -1;
-  // The same for the first one. A saved state does not hold it.
+  // The same for the first one, with 0 for a serial number that it lacks. A saved state does not
+  // hold it.
   Time first_time = kNoTime;
   int64_t first_serial = -1;
 

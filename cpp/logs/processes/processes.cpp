@@ -121,7 +121,10 @@ void Processes::act(Row row, const Step& step) {
 // Returns false if the answer may yet change.
 bool Processes::decide(Row row, const Condition& condition, bool finally) {
   const Symbol host = all_[row].host_key;
-  const auto& [kind, subject, features] = condition;
+  // Older clangs let no lambda use a structured binding.
+  const Condition::Kind kind = condition.kind;
+  const auto& subject = condition.subject;
+  const auto& features = condition.features;
   if (kind == Condition::own_address) {
     if (subject[0] &&
         std::exchange(is_own_address_[pair_key(host, subject[0])], 0) == NumberMap::kAbsent) {
