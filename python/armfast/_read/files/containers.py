@@ -171,7 +171,8 @@ class _Walker:
                 raise
             problem = f"is a damaged or truncated zip archive: {error}"
             raise InputError(in_file(source.name, problem)) from None
-        members = [m for m in archive.infolist() if _is_real(m.filename, m.file_size)]
+        # A member whose name or size is damaged must be opened, so that the damage shows.
+        members = [m for m in archive.infolist() if _is_real(m.orig_filename, m.file_size or m.CRC)]
         names = [member.filename for member in members]
         if not members:
             raise InputError(in_file(source.name, "is an archive with no file in it"))

@@ -50,7 +50,11 @@ def evtx_events(source: Source, counts: Counter[str], size: int) -> Iterator[byt
             lost["chunks"] += n_chunks <= declared or bool(chunk.strip(b"\0"))
             continue
         first, last, end, checksum = _CHUNK_HEADER.unpack_from(chunk)
-        expected = last - first + 1 if end > _FIRST_RECORD and 0 <= last - first < 1 << 12 else 0
+        expected = last - first + 1 if 0 <= last - first < 1 << 12 else 0
+        if end <= _FIRST_RECORD:
+            # A chunk that is being used again is empty too, but then its header is whole.
+            lost["chunks"] += not _has_whole_header(chunk) and any(chunk[_FIRST_RECORD:])
+            continue
         intact = zlib.crc32(chunk[_FIRST_RECORD:end]) == checksum
         if intact and not any(word in chunk for word in _WANTED):
             counts["foreign"] += expected
@@ -73,6 +77,11 @@ def evtx_events(source: Source, counts: Counter[str], size: int) -> Iterator[byt
     }
     if found := [problem for problem, applies in problems.items() if applies]:
         source.notes.append(in_file(source.name, f"is damaged: {', and '.join(found)}"))
+
+
+def _has_whole_header(chunk: bytes) -> bool:
+    checksum = zlib.crc32(chunk[:120] + chunk[128:_FIRST_RECORD])
+    return checksum == int.from_bytes(chunk[124:128], "little")
 
 
 def _parts(source: Source) -> Iterator[bytes]:
