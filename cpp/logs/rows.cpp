@@ -46,6 +46,9 @@ bool Framer::take_header(Text line) {
     const Format* format = formats_.choose(record_);
     if (!format) continue;
     const bool viewer = format->name == "Event Viewer";
+    // A spreadsheet that saves the file gives the message an empty heading, or makes one up.
+    if (viewer && columns.size() == kViewerColumns + 1 && columns.back() == kNoName)
+      columns.back() = names.find(kRoot, "Message");
     columns.push_back(viewer ? names.find(kRoot, "Message") : kNoName);
     // A table of one's own may have a column such as EventID. An export also says who acted.
     Reading& reading = *reading_;
@@ -71,6 +74,7 @@ std::optional<bool> Framer::take_viewer_header(Text line, Text following, bool l
   for (const Text english : kViewerHeaders) {
     const char delimiter = english[sizeof "Level" - 1];
     scan_csv(line, delimiter, true, cells_);
+    if (!cells_.empty() && cells_.back().text.empty()) cells_.pop_back();
     if (cells_.size() != kViewerColumns) continue;
     if (!last && !contains(following, "\n")) return std::nullopt;
     const Outcome outcome = scan_csv(take_until(following, '\n'), delimiter, true, cells_).outcome;

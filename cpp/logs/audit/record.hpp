@@ -4,6 +4,7 @@
 #include <array>
 
 #include "logs/base/maps.hpp"
+#include "logs/base/syslog.hpp"
 #include "logs/base/time.hpp"
 
 namespace armfast::logs {

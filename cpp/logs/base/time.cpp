@@ -55,8 +55,6 @@ Time from_epoch(Text text) {
   return static_cast<Time>(*value);
 }
 
-bool is_epoch(Text text) { return text.size() >= 9 && to_number(text.substr(0, 9)); }
-
 int64_t month_named(Text text) {
   if (text.size() < 3) return -1;
   const size_t at = Text("jan feb mar apr may jun jul aug sep oct nov dec")
@@ -64,14 +62,9 @@ int64_t month_named(Text text) {
   return at % 4 == 0 ? static_cast<int64_t>(at / 4 + 1) : -1;
 }
 
-Text take_word(Text& text) {
-  text = trim(text);
-  return take_until(text, ' ');
-}
-
-bool is_clock(Text word) { return word.size() >= 8 && word[2] == ':' && word[5] == ':'; }
-
 }  // namespace
+
+bool is_epoch(Text text) { return text.size() >= 9 && to_number(text.substr(0, 9)); }
 
 Time parse_time(Text text) {
   if (take(text, "/Date(")) return from_epoch(text.substr(0, text.find_first_of("+-)")));
@@ -145,38 +138,6 @@ std::string iso_time(Time time) {
   put(12, time / kHour % 24), put(15, time / kMinute % 60), put(18, time / kSecond % 60);
   put(22, time % kSecond);
   return text;
-}
-
-// The time is one word, or ends with a clock, as in "Mar 17 17:46:41" in any language. A zone may
-// follow it, as in "Sun 2030-03-17 17:46:41 UTC".
-std::optional<SyslogPrefix> parse_syslog(Text line) {
-  bool structured = false;
-  if (line.size() > 1 && line[0] == '<' && is_digit(line[1])) {
-    take_until(line, '>');
-    structured = take(line, "1 ");
-  }
-  line = trim(line);
-  const char* start = line.data();
-  Text word = take_word(line);
-  if (word.find_first_of(",;\t\"") != Text::npos) return {};
-  const bool weekday = trim(line).size() > 10 && trim(line)[4] == '-' && !is_digit(word[0]);
-  if (!is_epoch(word) && parse_time(word) == kNoTime && !(structured && word == "-")) {
-    if (weekday) start = trim(line).data();
-    for (int i = 0; i < 3 && !is_clock(word); ++i) word = take_word(line);
-    if (!is_clock(word) || word.find_first_of(",;\t\"") != Text::npos) return {};
-    if (weekday && !line.empty()) word = take_word(line);
-  }
-  SyslogPrefix prefix;
-  prefix.time = {start, static_cast<size_t>(word.data() + word.size() - start)};
-  prefix.message = line;
-  word = take_word(line);
-  if (!word.ends_with(':') && !contains(word, "=")) {
-    prefix.host = word == "-" ? Text() : word;
-    prefix.message = line;
-    word = take_word(line);
-  }
-  if (word.ends_with(':') || structured) prefix.tag = word, prefix.message = line;
-  return prefix;
 }
 
 }  // namespace armfast::logs

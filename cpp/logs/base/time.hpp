@@ -17,6 +17,9 @@ constexpr Time kSecond = 1000, kMinute = 60 * kSecond, kHour = 60 * kMinute;
 // UTC. kNoTime for anything else.
 Time parse_time(Text text);
 
+// Whether it starts like a count of seconds, or of smaller units, since 1970.
+bool is_epoch(Text text);
+
 // Whether a time that parse_time reads names its zone, or needs none.
 bool has_zone(Text text);
 
@@ -25,11 +28,5 @@ bool may_swap_day_and_month(Text text);
 
 // As in "2024-01-31T23:59:59.123Z".
 std::string iso_time(Time time);
-
-// What a syslog daemon or journalctl puts before a message.
-struct SyslogPrefix {
-  Text time, host, tag, message;
-};
-std::optional<SyslogPrefix> parse_syslog(Text line);
 
 }  // namespace armfast::logs

@@ -78,6 +78,12 @@ def test_other_forms(log):
     "prefix",
     [
         "node={} ",
+        "[ 1234.567890] {} audispd[4]: ",
+        "[ 1234.567890 <    0.000100 >] {} audispd[4]: ",
+        "123 <14>1 2023-11-14T22:13:20Z {} audit - - - ",
+        "2023-11-14 22:13:20.123 +01:00 {} audispd: ",
+        "Tue Nov 14 22:13:20 2023 {} audispd: ",
+        "mar. 2023-11-14 22:13:20 CET {} audispd: ",
         "Nov  4 22:13:20 {} audispd: ",
         "<14>1 2023-11-14T22:13:20Z {} audit - - - ",
         "2023-11-14T22:13:20.1+01:00 relay audispd[4]: node={} ",
@@ -111,6 +117,11 @@ def test_files_of_two_hosts_without_node_names_stay_apart(tmp_path):
         sorted(Path(host).name for host in context.details["host"]) == ["web1"] * 3 + ["web2"] * 3
     )
     assert "2 hosts" in context.notes[0]
+
+
+@pytest.mark.parametrize("time", ["[    6.100000]", "[Tue Nov 14 22:13:20 2023]"])
+def test_the_kernels_own_lines_name_no_host(time):
+    assert list(read(f"{time} audit: {syscall(1, 0)}").details["host"]) == [None]
 
 
 def test_enriched_names():

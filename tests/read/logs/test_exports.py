@@ -101,6 +101,18 @@ def test_hayabusas_details(bar, encoding):
     assert row["features"] == {"loads a library", r"loads library c:\a.dll"}
 
 
+def test_a_csv_export_that_starts_with_many_events_of_no_use():
+    text = "RuleTitle,Channel,EventID,Details\n" + "A logon,Sec,4624,Type: 3\n" * 5000
+    assert last(text + "A start,Sec,4688,PID: 7\n")["pid"] == 7
+
+
+@pytest.mark.parametrize("name", ["event viewer", "event viewer abroad"])
+def test_event_viewer_after_a_spreadsheet_saved_it(name):
+    layout = WINDOWS_FORMS[f"sysmon, {name}"].write([START], random.Random(1))
+    head = layout.head.rstrip() + layout.head[len("Level")] + "\n"
+    assert tree(read(head + layout.records[0], strict=True)) == FAMILY
+
+
 def viewer(*events, time="14.05.2031 08:00:00"):
     records = (["x", time, "Microsoft-Windows-Security-Auditing", id_, "y", m] for id_, m in events)
     return "".join(map(csv_line, [["Niveau", "Date et heure", "Source", "ID", "Tâche"], *records]))

@@ -21,6 +21,7 @@ EVENTS = story(0, 80)
 TRUTH = truth(EVENTS, WINDOWS_FORMS["mapped csv"])
 # The columns for pid, parent's pid, program, command line, time, host, action, address and port.
 NAMINGS = [
+    "processid,initiatingprocessid,folderpath,processcommandline,timestamp,devicename,actiontype,remoteip,remoteport",
     "proc_id,parent_id,path,args,ts,machine,action,remote_ip,remote_port",
     "Process ID,Parent PID,Image Path,Command Line,Event Time,Computer,Action,Dest IP,Dest Port",
     "TargetProcessId,ParentProcessId,ImageFileName,CommandLine,timestamp,ComputerName,op,RemoteAddress,RemotePort",

@@ -17,7 +17,9 @@ _AUDIT = re.compile(rb"(?m)^%stype=[\w\[\]]{1,40} (?:msg=)?audit\(\d" % _PREFIX)
 _XML = re.compile(rb"(?m)^(?:[ \t]{0,80}(?:<[^\n]{0,300})?|%s)<Event[\s>]" % _PREFIX)
 _JSON = re.compile(rb'(?m)^(?:[ \t\x1e\[]{0,80}|%s )\{\s{0,80}"' % _PREFIX)
 _WINDOWS_KEY = re.compile(rb'"(?:Event[Ii][Dd]|ProviderName|computer_name|winlog[\w.]{0,40})"\s*:')
-WINDOWS_WORD = re.compile(rb"Microsoft-Windows-|WinEventLog|Sysmon")
+WINDOWS_WORD = re.compile(rb"Microsoft-Windows-|WinEventLog|Sysmon|(?:Extra|All)FieldInfo")
+# The busiest channels, as a cell. An export may start with many of their events that are of no use.
+_CHANNEL = re.compile(rb'(?m)(?:^|[",;\t])(?:Sec|Security|Sys|System|PwSh)(?:[",;\t\r]|$)')
 _OWN_HOST = "the host of this file"
 
 
@@ -51,6 +53,7 @@ def signs_of(head: bytes, options: LogOptions, *, with_hosts: bool = False) -> S
     if is_csv:
         # A table of one's own may have columns such as EventID and ProcessId.
         is_log = counts["used"] or counts["audit"] or options.fields or WINDOWS_WORD.search(head)
+        is_log = is_log or (counts["windows"] and _CHANNEL.search(head))
     else:
         is_log = (
             counts["audit"] or counts["windows"] or (not options.fields and _starts_like_one(head))
