@@ -7,8 +7,8 @@
 namespace armfast::logs {
 namespace {
 
-// Less than this is not worth a thread.
-constexpr size_t kLeastPiece = size_t{1} << 17, kLeastEvents = 128;
+// Fewer than this are not worth a thread.
+constexpr size_t kLeastEvents = 128;
 // How far a border between two pieces is looked for, and how much of a chunk is first joined to
 // what the last one left.
 constexpr size_t kReach = size_t{1} << 16;
@@ -84,7 +84,7 @@ void LogReader::end_file(Runner& runner) {
 // starts at a guess. If the piece before it did not end just there, it is read again.
 size_t LogReader::read(Text text, size_t end, bool last, Runner& runner) {
   workers_.resize(std::max<size_t>(workers_.size(), runner.threads()));
-  const size_t count = runner.threads() == 1 ? 1 : runner.split(end, kLeastPiece).count;
+  const size_t count = runner.threads() == 1 ? 1 : runner.split(end, least_piece).count;
   const size_t start = text.find_first_not_of(" \t\r\n,[");
   std::vector<size_t> borders{0};
   for (size_t i = 1; i < count && start != Text::npos; ++i) {

@@ -45,6 +45,8 @@ class LogReader {
   static std::unique_ptr<LogReader> load(Text bytes);
   static std::unique_ptr<LogReader> load_version_1(Text bytes);
 
+  // Fewer bytes than this are not worth a thread. The fuzzer lowers it.
+  size_t least_piece = size_t{1} << 17;
   Symbols symbols;
   Tally tally;
   AuditAssembler assembler;

@@ -51,6 +51,8 @@ class Reading {
   Text bytes(Field field);
   // Valid UTF-8, and empty where the log writes that it does not know.
   Text text(Field field);
+  // As `text`, and empty for one of all zeros.
+  Text guid(Field field);
   // A pid or a port, or -1.
   int64_t id(Field field);
   // `name`, after its domain if that is known.

@@ -39,6 +39,11 @@ Text Reading::text(Field field) {
   return arena.keep(decode_stray_bytes(value));
 }
 
+Text Reading::guid(Field field) {
+  const Text value = text(field);
+  return value.find_first_not_of("{}-0") == Text::npos ? Text() : value;
+}
+
 int64_t Reading::id(Field field) {
   Text value = trim(raw(field));
   if (const int64_t plain = to_id(value); plain >= 0 || value.empty()) return plain;

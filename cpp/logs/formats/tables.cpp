@@ -93,7 +93,7 @@ Verdict read_defender(Reading& reading) {
 Verdict read_mapped(Reading& reading) {
   Event& event = reading.event;
   reading.read_host_and_time();
-  event.actor = {reading.text(F::guid), reading.text(F::image), reading.text(F::user),
+  event.actor = {reading.guid(F::guid), reading.text(F::image), reading.text(F::user),
                  reading.text(F::command_line), reading.id(F::actor_pid)};
   const std::string action = fold_case(reading.text(F::event_type));
   const auto says = [&](Text words) {
@@ -125,7 +125,7 @@ Verdict read_mapped(Reading& reading) {
   } else if (!connects && file.empty()) {
     event.add(Act::logs, reading.text(F::event_type));
   }
-  event.parent = {reading.text(F::parent_guid),
+  event.parent = {reading.guid(F::parent_guid),
                   reading.text(F::parent_image),
                   {},
                   reading.text(F::parent_command_line),

@@ -55,11 +55,6 @@ bool mentions(Text text, Text small) {
                      [](char a, char b) { return to_lower(a) == b; }) != text.end();
 }
 
-Text guid_of(Reading& reading, Field field) {
-  const Text guid = reading.text(field);
-  return guid.find_first_not_of("{}-0") == Text::npos ? Text() : guid;
-}
-
 Text integrity_of(Text label) {
   constexpr std::pair<Text, Text> kLevels[] = {{"system", "-16384"},
                                                {"high", "-12288"},
@@ -157,7 +152,7 @@ void read_start(Reading& reading) {
   Event& event = reading.event;
   event.life = Life::starts;
   event.actor.command_line = reading.text(F::command_line);
-  event.parent = {guid_of(reading, F::parent_guid), reading.text(F::parent_image),
+  event.parent = {reading.guid(F::parent_guid), reading.text(F::parent_image),
                   reading.text(F::parent_user), reading.text(F::parent_command_line),
                   reading.id(F::parent_pid)};
   if (event.on_linux) return;
@@ -173,7 +168,7 @@ void read_start(Reading& reading) {
 Verdict read_sysmon(Reading& reading, uint64_t id) {
   Event& event = reading.event;
   event.actor = {
-      guid_of(reading, F::guid),
+      reading.guid(F::guid),
       reading.text(F::image),
       reading.has(F::user) ? reading.text(F::user) : reading.account(F::user_name, F::user_domain),
       {},
@@ -204,7 +199,7 @@ Verdict read_sysmon(Reading& reading, uint64_t id) {
   if (id == 10) read_access(reading);
   if (id == 25) event.add(Act::is_tampered_with, event.actor.image);
   if (id == 8) {
-    event.target = {guid_of(reading, F::target_guid),
+    event.target = {reading.guid(F::target_guid),
                     reading.text(F::target_image),
                     reading.text(F::target_user),
                     {},

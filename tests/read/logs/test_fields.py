@@ -88,6 +88,13 @@ def test_a_row_that_is_no_start_makes_no_second_process():
     assert by_pid(context)[2]["features"] > {"is started", "logs dns_query", "exits"}
 
 
+@pytest.mark.parametrize("nothing", ["{}", "{00000000-0000-0000-0000-000000000000}"])
+def test_an_empty_guid_is_no_parent(nothing):
+    text = f"me,up\na,{nothing}\nb,{nothing}\n{nothing},a\n"
+    context = read(text, fields={"guid": "me", "parent_guid": "up"})
+    assert (list(context.ids), list(context.parents)) == (["a", "b"], [-1, -1])
+
+
 def test_guids_and_rows_without_a_process():
     records = [
         {"me": "a", "up": "b", "exe": "/a"},

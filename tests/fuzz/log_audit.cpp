@@ -1,7 +1,8 @@
+// Audit records: raw, enriched, interpreted, and behind syslog or the journal.
 #include "log_checks.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
   using namespace armfast::logs;
-  check_log(Format::sysmon, {data, size});
+  check_log({data, size});
   return 0;
 }

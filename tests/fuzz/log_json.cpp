@@ -1,7 +1,8 @@
+// Events and exports in JSON, of Windows and of Linux.
 #include "log_checks.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
   using namespace armfast::logs;
-  check_log(Format::auditd, {data, size});
+  check_log({data, size});
   return 0;
 }

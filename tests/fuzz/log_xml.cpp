@@ -1,0 +1,8 @@
+// Events in XML, alone or behind syslog.
+#include "log_checks.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
+  using namespace armfast::logs;
+  check_log({data, size});
+  return 0;
+}
