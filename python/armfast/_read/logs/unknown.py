@@ -51,6 +51,8 @@ _OCCASIONAL = ("address", "port", "file")
 
 def advice_on(head: bytes, name: str) -> Message | None:
     """How to read the file as a log, if its columns look like those of process events."""
+    if not any(word in head.lower() for word in (b"pid", b"proc", b"<event", b"audit(")):
+        return None
     values = sample_of(head).values
     for column, cells in values.items():
         if column != "_raw" and cells and all(map(_EVENT.search, cells)):
