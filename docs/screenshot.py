@@ -5,11 +5,11 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from armfast._cli.synthetic import synthetic_host
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import armfast
+from armfast._cli.synthetic import synthetic_host
 
 context, planted = synthetic_host()
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

@@ -141,9 +141,7 @@ def test_a_damaged_state_is_refused_and_kept(log, saved, once):
     once(log, "--state", saved)
     good = saved.read_bytes()
     _, header, arrays = container.read(saved, state.KIND, state.VERSION)
-    container.write(
-        saved, state.KIND, state.VERSION, {**header, "position": {"offset": -1}}, arrays
-    )
+    container.write(saved, state.KIND, state.VERSION, {**header, "position": {"offset": -1}}, arrays)
     for data, message in [
         (saved.read_bytes(), "is malformed"),
         (good[:-1], "is cut short"),
