@@ -2,6 +2,7 @@
 // other nodes, so an event stays open until enough others have begun.
 #pragma once
 
+#include <map>
 #include <span>
 
 #include "logs/audit/record.hpp"
@@ -46,7 +47,8 @@ class AuditAssembler {
   // The stamp of the last record from the kernel.
   Time last_time = kNoTime;
   int64_t last_serial = -1;
-  // The same for the first one. A saved state does not hold it.
+  // The same for the first one, with 0 for a serial number that it lacks. A saved state does not
+  // hold it.
   Time first_time = kNoTime;
   int64_t first_serial = -1;
 
@@ -64,7 +66,7 @@ class AuditAssembler {
   std::vector<Line> lines_{1};
   NumberMap by_stamp_, newest_;  // Both hold positions in `events_`; the second one for each host.
   size_t first_open_ = 0, first_borrowed_ = 1, open_bytes_ = 0;
-  uint32_t unstamped_ = 0;
+  std::map<Symbol, uint32_t> unstamped_;  // For each host, the events that had no serial number.
   Arena kept_;
 };
 

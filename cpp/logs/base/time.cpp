@@ -55,8 +55,6 @@ Time from_epoch(Text text) {
   return static_cast<Time>(*value);
 }
 
-bool is_epoch(Text text) { return text.size() >= 9 && to_number(text.substr(0, 9)); }
-
 int64_t month_named(Text text) {
   if (text.size() < 3) return -1;
   const size_t at = Text("jan feb mar apr may jun jul aug sep oct nov dec")
@@ -64,14 +62,9 @@ int64_t month_named(Text text) {
   return at % 4 == 0 ? static_cast<int64_t>(at / 4 + 1) : -1;
 }
 
-Text take_word(Text& text) {
-  text = trim(text);
-  return take_until(text, ' ');
-}
-
-bool is_clock(Text word) { return word.size() >= 8 && word[2] == ':' && word[5] == ':'; }
-
 }  // namespace
+
+bool is_epoch(Text text) { return text.size() >= 9 && to_number(text.substr(0, 9)); }
 
 Time parse_time(Text text) {
   if (take(text, "/Date(")) return from_epoch(text.substr(0, text.find_first_of("+-)")));
@@ -82,6 +75,9 @@ Time parse_time(Text text) {
   int64_t year, month, day;
   if (is_letter(text[0])) {
     month = month_named(text), day = numbers.next(10), year = numbers.next(2);
+  } else if (const size_t name = 2 + is_digit(text[1]); is_letter(text[name])) {
+    month = month_named(text.substr(name)), day = numbers.next(0), year = numbers.next(12);
+    if (year >= 0 && year < 100) year += 2000;
   } else {
     const int64_t first = numbers.next(0);
     const bool slashes = numbers.rest.starts_with('/');
@@ -105,8 +101,8 @@ Time parse_time(Text text) {
   Time time = days * kDay + minute * kMinute + second * kSecond + numbers.fraction();
   Text rest = trim(numbers.rest);
   take(rest, "\u202f");  // The narrow space that browsers put before AM and PM.
-  if (take(rest, "AM")) hour %= 12;
-  if (take(rest, "PM")) hour = hour % 12 + 12;
+  if (take(rest, "AM") || take(rest, "am") || take(rest, "a.m.")) hour %= 12;
+  if (take(rest, "PM") || take(rest, "pm") || take(rest, "p.m.")) hour = hour % 12 + 12;
   time += hour * kHour;
   if (rest = trim(rest); rest.size() >= 3 && (rest[0] == '+' || rest[0] == '-')) {
     const auto hours = to_number(rest.substr(1, 2));
@@ -123,6 +119,12 @@ bool has_zone(Text text) {
   return clock == Text::npos || text.find_first_of("ZU+-", clock) != Text::npos;
 }
 
+bool may_swap_day_and_month(Text text) {
+  const uint64_t first = to_number(take_until(text, '/')).value_or(0);
+  const uint64_t second = to_number(take_until(text, '/')).value_or(0);
+  return first != second && std::min(first, second) >= 1 && std::max(first, second) <= 12;
+}
+
 std::string iso_time(Time time) {
   const int64_t days = time / kDay;
   int64_t year = 1970 + days / 366, month = 1;
@@ -136,38 +138,6 @@ std::string iso_time(Time time) {
   put(12, time / kHour % 24), put(15, time / kMinute % 60), put(18, time / kSecond % 60);
   put(22, time % kSecond);
   return text;
-}
-
-// The time is one word, or ends with a clock, as in "Mar 17 17:46:41" in any language. A zone may
-// follow it, as in "Sun 2030-03-17 17:46:41 UTC".
-std::optional<SyslogPrefix> parse_syslog(Text line) {
-  bool structured = false;
-  if (line.size() > 1 && line[0] == '<' && is_digit(line[1])) {
-    take_until(line, '>');
-    structured = take(line, "1 ");
-  }
-  line = trim(line);
-  const char* start = line.data();
-  Text word = take_word(line);
-  if (word.find_first_of(",;\t\"") != Text::npos) return {};
-  const bool weekday = trim(line).size() > 10 && trim(line)[4] == '-' && !is_digit(word[0]);
-  if (!is_epoch(word) && parse_time(word) == kNoTime && !(structured && word == "-")) {
-    if (weekday) start = trim(line).data();
-    for (int i = 0; i < 3 && !is_clock(word); ++i) word = take_word(line);
-    if (!is_clock(word) || word.find_first_of(",;\t\"") != Text::npos) return {};
-    if (weekday && !line.empty()) word = take_word(line);
-  }
-  SyslogPrefix prefix;
-  prefix.time = {start, static_cast<size_t>(word.data() + word.size() - start)};
-  prefix.message = line;
-  word = take_word(line);
-  if (!word.ends_with(':') && !contains(word, "=")) {
-    prefix.host = word == "-" ? Text() : word;
-    prefix.message = line;
-    word = take_word(line);
-  }
-  if (word.ends_with(':') || structured) prefix.tag = word, prefix.message = line;
-  return prefix;
 }
 
 }  // namespace armfast::logs
