@@ -65,7 +65,6 @@ endif()
 add_part(mining *.cpp rows/*.cpp mine/*.cpp rules/*.cpp kernels/*.cpp)
 add_part(methods auto/*.cpp classic/*.cpp delimited/*.cpp)
 add_part(logs logs/*.cpp logs/*/*.cpp)
-set_target_properties(logs PROPERTIES UNITY_BUILD OFF)
 
 # Only these files may use wider instructions, and kernels.cpp calls them only where the CPU has
 # them. On other architectures they compile to nothing.
