@@ -64,7 +64,24 @@ endif()
 
 add_part(mining *.cpp rows/*.cpp mine/*.cpp rules/*.cpp kernels/*.cpp)
 add_part(methods auto/*.cpp classic/*.cpp delimited/*.cpp)
-add_part(logs logs/*.cpp logs/*/*.cpp)
+
+# Every byte of a log passes through the first of these parts, and every event through the second.
+# The third runs once a file or once a new feature, so it gets little optimisation.
+add_part(log_records logs/framer.cpp logs/rows.cpp logs/translate.cpp logs/base/*.cpp logs/scan/*.cpp
+         logs/audit/*.cpp logs/formats/reading.cpp logs/formats/windows.cpp logs/formats/list.cpp)
+add_part(log_events logs/reader.cpp logs/processes/*.cpp logs/features/features.cpp
+         logs/features/steps.cpp logs/features/masks.cpp logs/features/traits.cpp)
+add_part(log_rest logs/archive.cpp logs/version_1.cpp logs/formats/audit_exports.cpp
+         logs/formats/tables.cpp logs/features/trait_table.cpp logs/features/terms.cpp)
+if(NOT MSVC)
+  target_compile_options(log_records PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_compile_options(log_events PRIVATE $<$<CONFIG:Release>:-O2>)
+  target_compile_options(log_rest PRIVATE $<$<CONFIG:Release>:-O1>)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # In so large a file, GCC would stop inlining before it got to the comparisons of short texts.
+  target_compile_options(log_records PRIVATE --param=inline-unit-growth=300)
+endif()
 
 # Only these files may use wider instructions, and kernels.cpp calls them only where the CPU has
 # them. On other architectures they compile to nothing.

@@ -23,6 +23,7 @@ import armfast
 from armfast._cli.fleet import local_cluster
 from armfast._contexts.context import distinct_rows
 from armfast._fleet.logs import read_logs
+from armfast._read.logs.options import LogOptions
 from results import DOCS, duration, machine
 
 ROWS, HOSTS, WORKERS = 50_000_000, 40, 2
@@ -142,8 +143,7 @@ def estimated(logs, log_bytes_per_row):
             str(n),
             f"{seconds / n:,.0f} s",
             f"{size / n / 1e9:,.1f} GB",
-            # Each file is read twice.
-            f"{2 * volume / (seconds / n) / 1e9:,.1f} GB/s",
+            f"{volume / (seconds / n) / 1e9:,.1f} GB/s",
         )
         for n in THREADS_SIZED
     ]
@@ -184,7 +184,7 @@ def main():
         paths = [write_log(Path(folder, f"host{i}.log"), i) for i in range(args.hosts)]
         volume = sum(map(os.path.getsize, paths))
         title = f"Audit logs of {args.hosts:,} hosts, {EVENTS} events a process"
-        logs = measure(title, lambda: read_logs(paths))
+        logs = measure(title, lambda: read_logs(paths, LogOptions()))
 
     blocks = {
         "measured": measured(command, [array, logs]),

@@ -28,10 +28,9 @@ def write_auditd(shared: Path, path: Path, size: int) -> int:
 
 
 def write_sysmon(shared: Path, path: Path, size: int) -> int:
-    """A campaign's Sysmon events, on other hosts in each copy. Returns the number of copies."""
+    """A campaign's events, on other hosts in each copy. Returns the number of copies."""
     with zipfile.ZipFile(shared / "data/logs/sysmon/campaign_1.zip") as archive:
-        lines = archive.read(archive.namelist()[0]).splitlines(keepends=True)
-    log = b"".join(line for line in lines if b"Microsoft-Windows-Sysmon/Operational" in line)
+        log = archive.read(archive.namelist()[0])
     copies = -(-size // len(log))
     with open(path, "wb") as file:
         for copy in range(copies):

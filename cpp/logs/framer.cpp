@@ -80,7 +80,7 @@ size_t find_second_record(Text body) {
 }  // namespace
 
 void Piece::clear() {
-  steps.clear(), records.clear(), arena.clear();
+  steps.clear(), records.clear(), runs.clear(), arena.clear();
   tally = {}, lines = 0;
 }
 
@@ -88,12 +88,14 @@ void Framer::read(Text text, size_t begin, size_t end, bool last, Symbol default
                   Piece& piece) {
   piece_ = &piece, default_host_ = default_host;
   reading_.emplace(scratch_, piece.tally);
+  audit_lines_ = {};
   Frame& frame = piece.frame;
   if (!frame.header.empty() && frame.header != header_ && !take_header(frame.header))
     frame.header.clear();
   for (piece.end = begin; piece.end < end;) {
     // No step sees more than a record's worth, so that the result does not depend on the chunks.
     const Text rest = text.substr(piece.end, kMaxRecordBytes);
+    was_line_ = false;
     size_t length = step(rest, last && piece.end + rest.size() == text.size());
     if (length == 0) {
       if (rest.size() < kMaxRecordBytes) break;
@@ -101,7 +103,9 @@ void Framer::read(Text text, size_t begin, size_t end, bool last, Symbol default
       frame.skip = Skip::to_line;
       length = rest.size();
     }
-    if (const int64_t lines = length == 1 ? rest[0] == '\n' : count_lines(rest.substr(0, length))) {
+    const bool one = length == 1 || was_line_;
+    if (const int64_t lines =
+            one ? rest[length - 1] == '\n' : count_lines(rest.substr(0, length))) {
       piece.lines += lines;
       frame.line_damaged = false;
     }
@@ -202,7 +206,7 @@ size_t Framer::step_line(Text text, bool last) {
   const bool plain = line.starts_with("type=") || line.starts_with("node=");
   const size_t embedded = plain ? Text::npos : find_embedded(text.substr(0, length));
   const Text before = whole.substr(0, embedded == Text::npos ? 0 : embedded);
-  if (const auto prefix = parse_syslog(before);
+  if (const auto prefix = before.empty() ? std::nullopt : parse_syslog(before);
       !before.empty() && !contains(before, "audit(") && !(prefix && only_quotes(*prefix))) {
     const int64_t sure = piece_->tally.windows;
     const size_t rest = step_event(text.substr(embedded), last, prefix ? &*prefix : nullptr);
@@ -212,7 +216,7 @@ size_t Framer::step_line(Text text, bool last) {
     return rest ? embedded + rest : 0;
   }
   if (end == Text::npos && !last) return 0;
-  if (read_audit_line(line, end != Text::npos, {})) return length;
+  if (read_audit_line(line, end != Text::npos, {})) return was_line_ = true, length;
   if (line.starts_with("Event SYSMONEVENT_")) return step_block(text, last, false);
   if (is_digit(text[0]) && parse_time(line) != kNoTime &&
       !parse_syslog(line).value_or(SyslogPrefix()).tag.size()) {
@@ -242,7 +246,7 @@ size_t Framer::step_block(Text text, bool last, bool classic) {
 }
 
 bool Framer::read_audit_line(Text line, bool ended, Text host) {
-  auto record = parse_audit_record(line, piece_->arena);
+  auto record = audit_lines_.parse(line, piece_->arena);
   if (!record) return false;
   while (record) {
     // Wazuh joins the records of an event with spaces. A record that was cut short and then

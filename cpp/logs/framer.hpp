@@ -1,7 +1,7 @@
 // Cutting bytes into records, and taking each through its format. One log may mix all kinds.
 #pragma once
 
-#include "logs/audit/record.hpp"
+#include "logs/audit/meaning.hpp"
 #include "logs/features/features.hpp"
 #include "logs/formats/formats.hpp"
 
@@ -32,8 +32,11 @@ struct Frame {
 struct Piece {
   std::vector<Step> steps;
   std::vector<std::pair<AuditRecord, Symbol>> records;  // With their hosts.
-  Arena arena;                                          // Their text, where it is not the input's.
-  Tally tally;                                          // It counts lines from 0.
+  // Neighbours among them that share a stamp are most often a whole event. Each such run has where
+  // it ends, and what it would mean.
+  std::vector<std::pair<size_t, Meaning>> runs;
+  Arena arena;  // Their text, where it is not the input's.
+  Tally tally;  // It counts lines from 0.
   int64_t lines = 0;
   size_t end = 0;
   Frame frame;
@@ -84,6 +87,8 @@ class Framer {
   Describer& describer_;
   Piece* piece_ = nullptr;
   Symbol default_host_ = 0;
+  bool was_line_ = false;  // The last step took just one line.
+  AuditLineParser audit_lines_;
   Record record_, inner_;
   Arena scratch_;
   std::optional<Reading> reading_;

@@ -7,11 +7,10 @@
 namespace armfast::logs {
 namespace {
 
-// Fewer than this are not worth a thread.
-constexpr size_t kLeastEvents = 128;
 // How far a border between two pieces is looked for, and how much of a chunk is first joined to
 // what the last one left.
 constexpr size_t kReach = size_t{1} << 16;
+constexpr size_t kMostPieces = 64;
 
 const Formats& known_formats() {
   static const Formats formats;
@@ -36,11 +35,36 @@ size_t guess_border(Text text, size_t at, char first) {
   return end == Text::npos ? at : end + 1;
 }
 
+// Lets tasks that end in any order be followed up in their own order, one at a time. No thread
+// waits: the one that finds the next task finished does the work.
+class InOrder {
+ public:
+  explicit InOrder(size_t tasks) : finished_(tasks + 1) {}
+
+  void finish(size_t task, const std::function<void(size_t)>& follow_up) {
+    std::unique_lock lock(mutex_);
+    finished_[task] = true;
+    if (task != next_) return;
+    do {
+      const size_t due = next_;
+      lock.unlock();
+      follow_up(due);
+      lock.lock();
+    } while (finished_[++next_]);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<bool> finished_;
+  size_t next_ = 0;
+};
+
 }  // namespace
 
 LogReader::Worker::Worker(LogReader& reader)
     : describer(reader.symbols, reader.views_),
-      framer(reader.formats_, reader.family_, describer) {}
+      framer(reader.formats_, reader.family_, describer),
+      interpreter(describer) {}
 
 LogReader::LogReader(Family family, Views views, Mapping mapping)
     : family_(family),
@@ -51,7 +75,8 @@ LogReader::LogReader(Family family, Views views, Mapping mapping)
       describer_(symbols, views),
       processes(symbols, describer_),
       by_name_(processes),
-      by_audit_(processes) {}
+      by_audit_(processes),
+      workers_(1) {}
 
 LogReader::Worker& LogReader::worker(unsigned number) {
   if (!workers_[number]) workers_[number] = std::make_unique<Worker>(*this);
@@ -84,7 +109,7 @@ void LogReader::end_file(Runner& runner) {
 // starts at a guess. If the piece before it did not end just there, it is read again.
 size_t LogReader::read(Text text, size_t end, bool last, Runner& runner) {
   workers_.resize(std::max<size_t>(workers_.size(), runner.threads()));
-  const size_t count = runner.threads() == 1 ? 1 : runner.split(end, least_piece).count;
+  const size_t count = std::clamp<size_t>(end / least_piece, 1, kMostPieces);
   const size_t start = text.find_first_not_of(" \t\r\n,[");
   std::vector<size_t> borders{0};
   for (size_t i = 1; i < count && start != Text::npos; ++i) {
@@ -94,62 +119,81 @@ size_t LogReader::read(Text text, size_t end, bool last, Runner& runner) {
   borders.push_back(end);
   pieces_.resize(std::max(pieces_.size(), borders.size()));
   const Frame guessed = frame_;
-  const auto read_piece = [&](size_t i, size_t begin, const Frame& frame, unsigned number) {
+  const auto read_piece = [&](size_t i, size_t begin, const Frame& frame, Worker& own) {
     pieces_[i].clear();
     pieces_[i].frame = frame;
-    worker(number).framer.read(text, begin, borders[i + 1], last, default_host_, pieces_[i]);
+    own.framer.read(text, begin, borders[i + 1], last, default_host_, pieces_[i]);
+    interpret_runs(pieces_[i], own);
   };
-  runner.for_each("reading", borders.size() - 1,
-                  [&](size_t i, unsigned number) { read_piece(i, borders[i], guessed, number); });
 
+  InOrder in_order(borders.size() - 1);
   size_t done = 0;
-  for (size_t i = 0; i + 1 < borders.size(); ++i) {
-    if (done != borders[i] || frame_ != guessed) read_piece(i, done, frame_, 0);
-    take(pieces_[i]);
-    done = pieces_[i].end;
-    if (done < borders[i + 1]) break;
+  bool stuck = false;  // At a record that goes on in the next chunk.
+  try {
+    runner.for_each("reading", borders.size() - 1, [&](size_t task, unsigned number) {
+      Worker& own = worker(number);
+      read_piece(task, borders[task], guessed, own);
+      in_order.finish(task, [&](size_t i) {
+        if (stuck) return;
+        if (done != borders[i] || frame_ != guessed) read_piece(i, done, frame_, own);
+        take(pieces_[i], own);
+        done = pieces_[i].end, stuck = done < borders[i + 1];
+      });
+    });
+  } catch (...) {
+    assembler.release();  // It must not go on pointing into the text.
+    throw;
   }
-  enter_closed(runner);
+  assembler.release();
   return done;
 }
 
-void LogReader::take(Piece& piece) {
+void LogReader::interpret_runs(Piece& piece, Worker& own) {
+  own.parts.clear();
+  for (size_t i = 0; i < piece.records.size(); ++i) {
+    const auto& [record, host] = piece.records[i];
+    own.parts.push_back({record.type, record.body});
+    if (i + 1 < piece.records.size()) {
+      const auto& [next, next_host] = piece.records[i + 1];
+      const bool alike = next.stamped == record.stamped && next_host == host;
+      if (alike && next.serial == record.serial && next.time == record.time) continue;
+    }
+    piece.runs.emplace_back(
+        i + 1, record.stamped ? own.interpreter.meaning_of(own.parts, host) : Meaning());
+    own.parts.clear();
+  }
+}
+
+void LogReader::take(Piece& piece, Worker& own) {
   tally.add(piece.tally, line_);
   line_ += piece.lines;
   frame_ = piece.frame;
   for (const Step& step : piece.steps) by_name_.add(step);
-  for (const auto& [record, host] : piece.records) assembler.add(record, host);
+  size_t begin = 0;
+  for (const auto& [end, meaning] : piece.runs) {
+    for (size_t i = begin; i < end; ++i)
+      assembler.add(piece.records[i].first, piece.records[i].second);
+    if (piece.records[begin].first.stamped) assembler.suggest(end - begin, meaning);
+    begin = end;
+  }
+  enter_closed(own);
 }
 
-void LogReader::enter_closed(Runner& runner) {
-  if (const auto events = assembler.closed(); !events.empty()) {
-    workers_.resize(std::max<size_t>(workers_.size(), runner.threads()));
-    const Ranges ranges = runner.split(events.size(), kLeastEvents);
-    pieces_.resize(std::max(pieces_.size(), ranges.count));
-    runner.for_each("reading", ranges.count, [&](size_t i, unsigned number) {
-      Worker& own = worker(number);
-      // The piece's arena still holds the text of records.
-      Piece& piece = pieces_[i];
-      piece.steps.clear(), piece.tally = {};
-      for (size_t at = ranges.begin(i); at < ranges.end(i); ++at) {
-        const auto& gathered = events[at];
-        assembler.parts_of(gathered, own.parts);
-        own.event.reset(), own.scratch.clear();
-        if (!read_audit_event(own.parts, own.event, own.scratch, piece.tally)) continue;
-        AuditFacts& facts = own.event.audit;
-        own.event.time = own.event.clock = gathered.time;
-        facts.serial = gathered.serial, facts.order = gathered.order, facts.dated = gathered.dated;
-        facts.from_kernel &= gathered.stamped;
-        piece.steps.push_back(own.describer.step(own.event, gathered.host));
-        piece.steps.back().names_host = gathered.names_host;
-      }
-    });
-    for (size_t i = 0; i < ranges.count; ++i) {
-      tally.add(pieces_[i].tally, 0);
-      for (const Step& step : pieces_[i].steps) by_audit_.add(step);
-    }
+void LogReader::enter_closed(Worker& own) {
+  for (const auto& event : assembler.take_closed()) {
+    if (!event.meaning) assembler.parts_of(event, own.parts);
+    Meaning meaning =
+        event.meaning ? *event.meaning : own.interpreter.meaning_of(own.parts, event.host);
+    ++(meaning.names_process ? tally.used : tally.without_process);
+    tally.unknown_call += meaning.unknown_call;
+    if (!meaning.step) continue;
+    Step& step = *meaning.step;
+    step.time = step.clock = event.time, step.names_host = event.names_host;
+    step.audit.serial = event.serial, step.audit.order = event.order,
+    step.audit.dated = event.dated;
+    step.audit.from_kernel &= event.stamped;
+    by_audit_.add(step);
   }
-  assembler.release();
 }
 
 void LogReader::flush(bool all, Runner& runner) {
@@ -159,7 +203,8 @@ void LogReader::flush(bool all, Runner& runner) {
     pending_.erase(0, read(pending_, pending_.size(), true, runner));
   }
   assembler.flush(all);
-  enter_closed(runner);
+  enter_closed(worker(0));
+  assembler.release();
   by_audit_.settle();
 }
 

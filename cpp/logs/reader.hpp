@@ -3,7 +3,8 @@
 //   bytes -> records (framer, scan/) -> events (formats/, audit/) -> steps (features/) ->
 //   processes/
 //
-// All but the last arrow run side by side on pieces of a chunk.
+// Threads take pieces of a chunk through all but the last arrow. Whichever finishes the next piece
+// in order applies its steps, while the others read on.
 #pragma once
 
 #include "logs/audit/assembler.hpp"
@@ -56,14 +57,14 @@ class LogReader {
     Worker(LogReader& reader);
     Describer describer;
     Framer framer;
-    Event event;
-    Arena scratch;
+    AuditInterpreter interpreter;
     std::vector<AuditPart> parts;
   };
   Worker& worker(unsigned number);
   size_t read(Text text, size_t end, bool last, Runner& runner);
-  void take(Piece& piece);
-  void enter_closed(Runner& runner);
+  void interpret_runs(Piece& piece, Worker& own);
+  void take(Piece& piece, Worker& own);
+  void enter_closed(Worker& own);
   void transfer(Archive& archive);
 
   Family family_;

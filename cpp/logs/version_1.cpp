@@ -120,8 +120,8 @@ std::unique_ptr<LogReader> LogReader::load_version_1(Text bytes) {
       reader->by_audit_.adopt(symbols.intern(key), pid, rows[id].value, orphan);
     }
   }
-  Runner runner;
-  reader->enter_closed(runner);
+  reader->enter_closed(reader->worker(0));
+  reader->assembler.release();
   return reader;
 }
 

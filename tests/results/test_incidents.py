@@ -171,6 +171,13 @@ def test_watch_takes_a_model_for_its_baseline(run):
             assert "T1055" in alerts[guid(500)]["techniques"]
 
 
+def test_watch_counts_what_it_ignores(run, tmp_path):
+    (tmp_path / "known").write_text("whoami.exe\nuser: system\n")
+    _, out, err = run("watch one.log --once --json --baseline quiet.log --ignore known")
+    assert sorted(json.loads(line)["pid"] for line in out.splitlines()) == [500, 501, 503]
+    assert "and ignored 2" in err and "warm-up" not in err
+
+
 def test_json_has_the_incidents_and_json_lines_suit_timesketch(run, tmp_path):
     for _ in range(2):  # The second run replaces what the first one wrote.
         assert run("detect one.log two.log -o found.jsonl")[0] == 0

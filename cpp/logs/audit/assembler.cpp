@@ -1,6 +1,7 @@
 #include "logs/audit/assembler.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "logs/archive.hpp"
 
@@ -8,6 +9,8 @@ namespace armfast::logs {
 namespace {
 
 constexpr size_t kMaxOpenEvents = 4096;
+// One whose latest record is the kernel's last waits only for so many others.
+constexpr size_t kOpenWhenFinished = 256;
 // Room for the longest command line that Linux allows, 6 MiB, in hexadecimal.
 constexpr size_t kMaxOpenBytes = size_t{32} << 20;
 // Serial numbers that rise by no more than this follow each other, though a filter may lie between.
@@ -30,13 +33,21 @@ void AuditAssembler::add(const AuditRecord& record, Symbol host) {
   } else if (!record.stamped && first_serial < 0) {
     first_time = record.time, first_serial = 0;
   }
+  // Most records go on with the event of the one before.
+  if (first_open_ < events_.size() && record.stamped && open_bytes_ < kMaxOpenBytes / 2) {
+    const Gathered& last = events_.back();
+    if (last.stamped && last.serial == event.serial && last.time == event.time &&
+        last.host == host) {
+      return append(static_cast<uint32_t>(events_.size() - 1), {record.type, record.body});
+    }
+  }
   uint32_t& place = by_stamp_[key_of(event)];
   if (place == NumberMap::kAbsent || place < first_open_ ||
       (!record.stamped && (record.body.starts_with("pid=") || contains(record.body, " pid=")))) {
     if (!record.stamped) event.serial = ++unstamped_[host];
     // A call bears the time at which it began, but gets its serial number when it returns.
     uint32_t& newest = newest_[host];
-    if (newest != NumberMap::kAbsent) {
+    if (newest != NumberMap::kAbsent && newest >= first_open_) {
       const Gathered& before = events_[newest];
       const bool follows =
           event.serial > before.serial && event.serial - before.serial <= kNearbySerials;
@@ -44,6 +55,9 @@ void AuditAssembler::add(const AuditRecord& record, Symbol host) {
     }
     place = newest = static_cast<uint32_t>(events_.size());
     events_.push_back(event);
+    while (events_.size() - first_open_ > kOpenWhenFinished && is_finished(events_[first_open_])) {
+      close(1);
+    }
   }
   append(place, {record.type, record.body});
   while (events_.size() - first_open_ > kMaxOpenEvents || open_bytes_ > kMaxOpenBytes) {
@@ -56,8 +70,18 @@ void AuditAssembler::append(uint32_t place, AuditPart part) {
   const auto line = static_cast<uint32_t>(lines_.size());
   lines_.push_back({part, 0});
   (event.first ? lines_[event.last].next : event.first) = line;
-  event.last = line;
+  event.last = line, ++event.size, event.meaning = nullptr;
   open_bytes_ += part.body.size() + sizeof(Line);
+}
+
+void AuditAssembler::suggest(size_t count, const Meaning& meaning) {
+  Gathered& event = events_.back();
+  if (event.size == count && event.last + 1 == lines_.size()) event.meaning = &meaning;
+}
+
+std::span<const AuditAssembler::Gathered> AuditAssembler::take_closed() {
+  const size_t first = std::exchange(first_untaken_, first_open_);
+  return {events_.data() + first, first_open_ - first};
 }
 
 void AuditAssembler::close(size_t count) {
@@ -79,6 +103,11 @@ bool AuditAssembler::has_last_record(const Gathered& event) const {
   return call ? last : !detail;
 }
 
+bool AuditAssembler::is_finished(const Gathered& event) const {
+  const Text last = lines_[event.last].part.type;
+  return last == "PROCTITLE" || last == "EOE" || (event.size == 1 && has_last_record(event));
+}
+
 void AuditAssembler::flush(bool all) {
   while (first_open_ < events_.size() && (all || has_last_record(events_[first_open_]))) close(1);
 }
@@ -90,7 +119,11 @@ void AuditAssembler::parts_of(const Gathered& event, std::vector<AuditPart>& par
 }
 
 void AuditAssembler::release() {
-  if (first_open_ == 0) {
+  if (first_untaken_ == 0) {
+    for (; first_unkept_ < events_.size(); ++first_unkept_) {
+      const Meaning*& meaning = events_[first_unkept_].meaning;
+      if (meaning) meaning = &kept_meanings_.emplace_back(*meaning);
+    }
     for (; first_borrowed_ < lines_.size(); ++first_borrowed_) {
       AuditPart& part = lines_[first_borrowed_].part;
       part = {kept_.keep(part.type), kept_.keep(part.body)};
@@ -101,15 +134,19 @@ void AuditAssembler::release() {
   rest.first_time = first_time, rest.first_serial = first_serial;
   rest.last_time = last_time, rest.last_serial = last_serial,
   rest.unstamped_ = std::move(unstamped_);
-  for (size_t i = first_open_; i < events_.size(); ++i) {
-    const auto place = static_cast<uint32_t>(i - first_open_);
+  rest.events_.reserve(events_.size()), rest.lines_.reserve(lines_.size());
+  rest.by_stamp_.reserve(events_.size());
+  for (size_t i = first_untaken_; i < events_.size(); ++i) {
+    const auto place = static_cast<uint32_t>(i - first_untaken_);
     rest.events_.push_back(events_[i]);
-    rest.events_.back().first = 0;
+    rest.events_.back().first = rest.events_.back().size = 0;
     rest.by_stamp_[key_of(events_[i])] = rest.newest_[events_[i].host] = place;
     for (uint32_t line = events_[i].first; line; line = lines_[line].next) {
       rest.append(place, lines_[line].part);
     }
+    rest.events_.back().meaning = events_[i].meaning;
   }
+  rest.close(first_open_ - first_untaken_);
   rest.release();
   *this = std::move(rest);
 }

@@ -2,23 +2,15 @@
 // other nodes, so an event stays open until enough others have begun.
 #pragma once
 
+#include <deque>
 #include <map>
 #include <span>
 
-#include "logs/audit/record.hpp"
-#include "logs/event.hpp"
-#include "logs/tally.hpp"
+#include "logs/audit/meaning.hpp"
 
 namespace armfast::logs {
 
 class Archive;
-
-struct AuditPart {
-  Text type, body;
-};
-
-// What the records of one event say together. False if they name no process and no boot.
-bool read_audit_event(std::span<const AuditPart> records, Event& event, Arena& arena, Tally& tally);
 
 class AuditAssembler {
  public:
@@ -28,18 +20,25 @@ class AuditAssembler {
     Time time = kNoTime, order = kNoTime;
     uint32_t serial = 0;
     uint32_t first = 0, last = 0;  // Its records, each of which names the next.
+    uint32_t size = 0;
+    const Meaning* meaning = nullptr;  // That of these records, if it is known.
   };
 
   // The record's text must live until `release`.
   void add(const AuditRecord& record, Symbol host);
 
+  // `meaning` is that of the last `count` records, which share a stamp. If they are all that their
+  // event has, it is kept with it. It too must live until `release`.
+  void suggest(size_t count, const Meaning& meaning);
+
   // Closes the events that have their last record, up to the first that lacks it; or `all`.
   void flush(bool all);
 
-  std::span<const Gathered> closed() const { return {events_.data(), first_open_}; }
+  // The events that were closed since the last call.
+  std::span<const Gathered> take_closed();
   void parts_of(const Gathered& event, std::vector<AuditPart>& parts) const;
 
-  // Drops the closed events, and copies the text of the others.
+  // Drops the events that were taken, and copies what the others have borrowed.
   void release();
 
   void transfer(Archive& archive);
@@ -61,13 +60,16 @@ class AuditAssembler {
   void append(uint32_t event, AuditPart part);
   void close(size_t count);
   bool has_last_record(const Gathered& event) const;
+  bool is_finished(const Gathered& event) const;
 
   std::vector<Gathered> events_;  // In order of arrival.
   std::vector<Line> lines_{1};
   NumberMap by_stamp_, newest_;  // Both hold positions in `events_`; the second one for each host.
-  size_t first_open_ = 0, first_borrowed_ = 1, open_bytes_ = 0;
+  size_t first_open_ = 0, first_untaken_ = 0, first_borrowed_ = 1, open_bytes_ = 0;
   std::map<Symbol, uint32_t> unstamped_;  // For each host, the events that had no serial number.
   Arena kept_;
+  std::deque<Meaning> kept_meanings_;
+  size_t first_unkept_ = 0;  // Of `events_`.
 };
 
 }  // namespace armfast::logs

@@ -1,7 +1,8 @@
-// What the records of one audit event say, taken together.
-#include <algorithm>
+#include "logs/audit/meaning.hpp"
 
-#include "logs/audit/assembler.hpp"
+#include <algorithm>
+#include <utility>
+
 #include "logs/audit/files.hpp"
 #include "logs/audit/names.hpp"
 #include "logs/audit/sockaddr.hpp"
@@ -10,17 +11,9 @@ namespace armfast::logs {
 namespace {
 
 using Key = AuditFields::Key;
+using Sorted = AuditInterpreter::Sorted;
 
 constexpr uint64_t kCloneThread = 0x10000;
-
-// The records of an event by their part in it.
-struct Sorted {
-  std::optional<AuditFields> call, first_other;
-  bool through_uring = false;
-  Text cwd, address, title, open_how;
-  std::vector<Text> arguments;
-  std::vector<AuditFields> paths;
-};
 
 // From EXECVE or else PROCTITLE, quoted where an argument has a space.
 Text command_line(const Sorted& records, Arena& arena) {
@@ -32,14 +25,17 @@ Text command_line(const Sorted& records, Arena& arena) {
   std::vector<Piece> pieces;
   pieces.reserve(16 * records.arguments.size());
   for (const Text body : records.arguments) {
-    AuditFieldReader reader(body);
-    for (AuditField field; reader.next(field);) {
+    for_each_field(body, [&](const AuditField& field) {
       Text name = field.name;
-      const auto position = take(name, "a") ? to_number(take_until(name, '[')) : std::nullopt;
-      if (!position) continue;
-      pieces.push_back(
-          {*position, to_number(take_until(name, ']')).value_or(0), field.bytes(arena)});
-    }
+      if (!take(name, "a")) return true;
+      const auto position =
+          to_number(name.ends_with(']') ? take_until(name, '[') : std::exchange(name, {}));
+      if (position) {
+        pieces.push_back(
+            {*position, to_number(take_until(name, ']')).value_or(0), field.bytes(arena)});
+      }
+      return true;
+    });
   }
   std::sort(pieces.begin(), pieces.end(), [](const Piece& a, const Piece& b) {
     return a.position != b.position ? a.position < b.position : a.index < b.index;
@@ -92,10 +88,10 @@ std::optional<SocketAddress> address_of(Text body, Arena& arena) {
            static_cast<uint16_t>(to_number(fields.raw(Key::lport)).value_or(0))}};
 }
 
-void add_address(const AuditCall& call, Text body, Event& event, Arena& arena, Tally& tally) {
+void add_address(const AuditCall& call, Text body, Event& event, Arena& arena, Meaning& meaning) {
   const auto socket = address_of(body, arena);
   if (!socket || socket->family == SocketAddress::Family::other) return;
-  tally.unknown_call += call.name.empty();
+  meaning.unknown_call = call.name.empty();
   const Text address = arena.keep(socket->address);
   const Text port = socket->port ? arena.keep(std::to_string(socket->port)) : Text();
   // A connection that fails was still tried, and one that does not block fails at first.
@@ -117,7 +113,7 @@ void add_address(const AuditCall& call, Text body, Event& event, Arena& arena, T
   }
 }
 
-void read_call(const Sorted& records, Event& event, Arena& arena, Tally& tally) {
+void read_call(const Sorted& records, Event& event, Arena& arena, Meaning& meaning) {
   const AuditFields& fields = *records.call;
   const AuditCall call{
       as_valid_text(call_name(records), arena),
@@ -151,7 +147,7 @@ void read_call(const Sorted& records, Event& event, Arena& arena, Tally& tally) 
   } else if (records.address.empty()) {
     add_file_deeds(call, event, arena);
   } else {
-    add_address(call, records.address, event, arena, tally);
+    add_address(call, records.address, event, arena, meaning);
   }
 }
 
@@ -177,16 +173,14 @@ void read_other(const AuditPart& record, Sorted& records, Event& event, Arena& a
 
 int64_t user_number(Text text) { return text == "root" ? 0 : to_id(text); }
 
-}  // namespace
-
-bool read_audit_event(std::span<const AuditPart> parts, Event& event, Arena& arena, Tally& tally) {
+// False if the records name no process and no boot.
+bool read_event(std::span<const AuditPart> parts, Sorted& records, Event& event, Arena& arena,
+                Meaning& meaning) {
   event.source = Source::audit;
   event.on_linux = true;
-  Sorted records;
   for (const AuditPart& part : parts) {
     const auto& [type, body] = part;
     if (type == "PATH") {
-      if (records.paths.empty()) records.paths.reserve(4);
       records.paths.emplace_back(body);
     } else if (type == "SYSCALL" || (type == "URINGOP" && !records.call)) {
       records.call.emplace(body);
@@ -205,11 +199,10 @@ bool read_audit_event(std::span<const AuditPart> parts, Event& event, Arena& are
   }
   const auto& subject = records.call ? records.call : records.first_other;
   if (!subject || subject->id(Key::pid) < 0) {
-    ++tally.without_process;
     event.deeds.clear();
     return event.life == Life::boots;
   }
-  ++tally.used;
+  meaning.names_process = true;
   const Text user = subject->raw(subject->has(Key::user_name) ? Key::user_name : Key::uid);
   event.actor = {{},
                  subject->text(Key::exe, arena),
@@ -231,8 +224,23 @@ bool read_audit_event(std::span<const AuditPart> parts, Event& event, Arena& are
   if (!std::is_sorted(records.paths.begin(), records.paths.end(), by_item)) {
     std::stable_sort(records.paths.begin(), records.paths.end(), by_item);
   }
-  if (records.call) read_call(records, event, arena, tally);
+  if (records.call) read_call(records, event, arena, meaning);
   return true;
+}
+
+}  // namespace
+
+Meaning AuditInterpreter::meaning_of(std::span<const AuditPart> records, Symbol host) {
+  event_.reset(), scratch_.clear();
+  sorted_.call.reset(), sorted_.first_other.reset(), sorted_.arguments.clear(),
+      sorted_.paths.clear();
+  sorted_.through_uring = false;
+  sorted_.cwd = sorted_.address = sorted_.title = sorted_.open_how = {};
+  Meaning meaning;
+  if (read_event(records, sorted_, event_, scratch_, meaning)) {
+    meaning.step = describer_.step(event_, host);
+  }
+  return meaning;
 }
 
 }  // namespace armfast::logs

@@ -1,6 +1,7 @@
 #include "logs/audit/record.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "logs/audit/names.hpp"
 #include "logs/audit/sockaddr.hpp"
@@ -30,42 +31,69 @@ Text type_named(Text type) {
   return name.empty() ? type : name;
 }
 
-// Up to eight letters as one number, to switch on.
+// Up to eight letters as one number.
 constexpr uint64_t packed(Text name) {
   uint64_t bits = 0;
-  for (const char c : name) bits = bits << 8 | static_cast<uint8_t>(c);
+  for (size_t i = 0; i < name.size(); ++i) bits |= uint64_t{static_cast<uint8_t>(name[i])} << 8 * i;
   return bits;
 }
 
-AuditFields::Key key_named(Text word) {
-  using enum AuditFields::Key;
-  if (word.size() > 8)
-    return word == "proctitle" ? proctitle : word == "operation" ? operation : count;
-  // clang-format off
-  switch (packed(word)) {
-    case packed("a0"): return a0;            case packed("a1"): return a1;
-    case packed("a2"): return a2;            case packed("a3"): return a3;
-    case packed("arch"): return arch;        case packed("syscall"): return AuditFields::syscall;
-    case packed("success"): return success;  case packed("exit"): return AuditFields::exit;
-    case packed("items"): return items;      case packed("ppid"): return ppid;
-    case packed("pid"): return pid;          case packed("uid"): return uid;
-    case packed("euid"): return euid;        case packed("ses"): return ses;
-    case packed("exe"): return exe;          case packed("key"): return key;
-    case packed("UID"): return user_name;    case packed("SYSCALL"): return call_name;
-    case packed("item"): return item;        case packed("name"): return name;
-    case packed("inode"): return inode;      case packed("dev"): return dev;
-    case packed("mode"): return mode;        case packed("cwd"): return cwd;
-    case packed("saddr"): return saddr;      case packed("laddr"): return laddr;
-    case packed("lport"): return lport;      case packed("path"): return path;
-    case packed("oflag"): return oflag;      case packed("res"): return res;
-    case packed("addr"): return addr;        case packed("argc"): return argc;
-    case packed("uring_op"): return uring_op;
-    case packed("apparmor"): return apparmor;
-    case packed("nametype"): case packed("objtype"): return nametype;
-    default: return count;
+// The same in one load, where the text goes on to `end`.
+uint64_t packed(Text name, const char* end) {
+  uint64_t bits;
+  if (std::endian::native != std::endian::little || name.empty() || end - name.data() < 8) {
+    return packed(name);
   }
-  // clang-format on
+  std::memcpy(&bits, name.data(), sizeof bits);
+  return bits & ~uint64_t{0} >> (64 - 8 * name.size());
 }
+
+// The names of AuditFields::Key, in its order.
+constexpr Text kKeyNames =
+    "a0 a1 a2 a3 arch syscall success exit items ppid pid uid euid ses exe key UID SYSCALL "
+    "uring_op "
+    "item name inode dev mode nametype cwd saddr laddr lport path proctitle oflag res addr argc "
+    "apparmor operation";
+
+// A table in which no two names meet, so that a look-up takes no branch that is hard to foresee.
+class KeyTable {
+ public:
+  constexpr KeyTable() {
+    while (!fill()) factor_ = mix(factor_, 1) | 1;
+  }
+
+  AuditFields::Key find(Text word, const char* end) const {
+    using enum AuditFields::Key;
+    if (word.size() > 8)
+      return word == "proctitle" ? proctitle : word == "operation" ? operation : count;
+    const uint64_t bits = packed(word, end);
+    return names_[place_of(bits)] == bits && bits ? keys_[place_of(bits)] : count;
+  }
+
+ private:
+  constexpr size_t place_of(uint64_t bits) const { return bits * factor_ >> 56; }
+
+  constexpr bool add(Text name, size_t key) {
+    if (name.size() > 8) return true;
+    const size_t place = place_of(packed(name));
+    keys_[place] = static_cast<AuditFields::Key>(key);
+    return std::exchange(names_[place], packed(name)) == 0;
+  }
+
+  constexpr bool fill() {
+    names_ = {};
+    Text rest = kKeyNames;
+    for (size_t key = 0; key < AuditFields::count; ++key) {
+      if (!add(take_until(rest, ' '), key)) return false;
+    }
+    return add("objtype", AuditFields::nametype);
+  }
+
+  uint64_t factor_ = 0x9E3779B97F4A7C15;
+  std::array<uint64_t, 256> names_{};
+  std::array<AuditFields::Key, 256> keys_{};
+};
+const KeyTable kKeys;
 
 // Whether a prefix has the marks of a table, outside the brackets of RFC 5424's structured data.
 bool has_cell_marks(Text prefix) {
@@ -73,6 +101,21 @@ bool has_cell_marks(Text prefix) {
   for (const char c : prefix) {
     depth += (c == '[') - (c == ']');
     if (depth == 0 && contains("\",;\t{", {&c, 1})) return true;
+  }
+  return false;
+}
+
+// Whether the last value starts with a quote and has no second one.
+bool has_open_quote(Text body) {
+  if (body.ends_with('"') ? !body.ends_with("=\"") : !contains(body, "\"")) return false;
+  const size_t last = body.rfind('=') + 1;
+  return last < body.size() && body[last] == '"' && body.find('"', last + 1) == Text::npos;
+}
+
+// Its "x" is the rarest letter to look for.
+bool has_exe(Text body) {
+  for (size_t at = 2; (at = body.find('x', at)) != Text::npos; ++at) {
+    if (body.substr(at - 2).starts_with(" exe=")) return true;
   }
   return false;
 }
@@ -129,6 +172,33 @@ std::optional<AuditRecord> parse_audit_record(Text line, Arena& arena) {
   return record;
 }
 
+std::optional<AuditRecord> AuditLineParser::parse(Text line, Arena& arena) {
+  if (Text rest = line; !after_type_.empty() && take(rest, before_type_)) {
+    size_t length = 0;
+    while (length < rest.size() &&
+           ((rest[length] >= 'A' && rest[length] <= 'Z') || rest[length] == '_'))
+      ++length;
+    if (length && rest.substr(length).starts_with(after_type_)) {
+      last_.type = rest.substr(0, length), last_.body = rest.substr(length + after_type_.size());
+      return last_;
+    }
+  }
+  const auto record = parse_audit_record(line, arena);
+  after_type_ = {};
+  const std::less<const char*> is_before;
+  const auto is_within = [&](Text part) {
+    return !is_before(part.data(), line.data()) &&
+           !is_before(line.data() + line.size(), part.data());
+  };
+  if (record && is_within(record->type) && is_within(record->body) &&
+      record->body.data()[-1] == ':') {
+    const char* const type_end = record->type.data() + record->type.size();
+    last_ = *record, before_type_ = {line.data(), record->type.data()};
+    after_type_ = {type_end, record->body.data()};
+  }
+  return record;
+}
+
 std::optional<AuditRecord> parse_journal_record(const SyslogPrefix& line) {
   if (line.tag != "audit:" && !line.tag.starts_with("audit[")) return {};
   AuditRecord record;
@@ -165,11 +235,8 @@ bool is_whole(const AuditRecord& record, bool ended) {
   }
   if (ended) {
     // Most lines are whole, so only their end is looked at. `exe` is near the end of a SYSCALL.
-    const size_t last = body.rfind('=') + 1;
-    const bool open =
-        last < body.size() && body[last] == '"' && body.find('"', last + 1) == Text::npos;
-    if (open && !contains(body, " msg='")) return false;
-    return type != "SYSCALL" || body.rfind(" exe=") != Text::npos;
+    if (has_open_quote(body) && !contains(body, " msg='")) return false;
+    return type != "SYSCALL" || has_exe(body);
   }
   AuditFieldReader reader(body);
   AuditField last;
@@ -249,15 +316,14 @@ Text AuditFieldReader::unquoted_value() {
 }
 
 AuditFields::AuditFields(Text body) {
-  AuditFieldReader reader(body);
-  for (AuditField field; reader.next(field);) {
-    const Key which = key_named(field.name);
-    if (which == count || has(which)) continue;
+  for_each_field(body, [&](const AuditField& field) {
+    const Key which = kKeys.find(field.name, body.data() + body.size());
+    if (which == count || has(which)) return true;
     slots_[which] = {field.value.data(), field.value.size()};
     present_ |= uint64_t{1} << which;
     quoted_ |= uint64_t{field.quoted} << which;
-    if (which == nametype || which == user_name) break;  // Nothing of use follows these.
-  }
+    return which != nametype && which != user_name;  // Nothing of use follows these.
+  });
 }
 
 Text AuditFields::text(Key which, Arena& arena) const {

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "logs/base/maps.hpp"
+#include "logs/base/search.hpp"
 #include "logs/base/syslog.hpp"
 #include "logs/base/time.hpp"
 
@@ -25,6 +26,17 @@ struct AuditRecord {
 // Also reads the kernel's own `type=1300 audit(...)`, and `ausearch -i`, whose body it rewrites
 // into `arena`.
 std::optional<AuditRecord> parse_audit_record(Text line, Arena& arena);
+
+// As parse_audit_record, but quicker for a line that differs from the one before only in its type
+// and body. The text of each line must live until the next.
+class AuditLineParser {
+ public:
+  std::optional<AuditRecord> parse(Text line, Arena& arena);
+
+ private:
+  AuditRecord last_;
+  Text before_type_, after_type_;  // Empty if the last line is no guide.
+};
 
 // The journal's `audit[PID]: TYPE name=value ...`.
 std::optional<AuditRecord> parse_journal_record(const SyslogPrefix& line);
@@ -57,6 +69,27 @@ class AuditFieldReader {
   const char *at_, *end_;
   bool open_quote_ = false, open_message_ = false;
 };
+
+// Calls `visit(field)` for each field, until it returns false. It gives what AuditFieldReader
+// gives, but takes the plain `name=value name="value"` at the start of a body in one quick pass.
+template <class Visit>
+void for_each_field(Text body, Visit visit) {
+  const char *at = body.data(), *const end = at + body.size();
+  while (at < end && *at == ' ') ++at;
+  for (Marks<'=', ' '> marks(at, end); at < end;) {
+    const char *const equals = marks.next(), *const stop = marks.next();
+    if (stop - equals < 2 || *equals != '=' || !is_letter(*at) || equals[1] == '\'') break;
+    if (stop < end && *stop != ' ') break;
+    const bool quoted = equals[1] == '"';
+    if (quoted && find_either(equals + 2, end, '"', '"') != stop - 1) break;
+    const Text name(at, static_cast<size_t>(equals - at));
+    const Text value(equals + 1 + quoted, static_cast<size_t>(stop - equals - 1 - 2 * quoted));
+    if (!visit(AuditField{name, value, quoted})) return;
+    at = stop + (stop < end);
+  }
+  AuditFieldReader reader({at, static_cast<size_t>(end - at)});
+  for (AuditField field; reader.next(field) && visit(field);) continue;
+}
 
 // The fields that matter. The first of a name counts: the kernel's come before those that a
 // program supplies.

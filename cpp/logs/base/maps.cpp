@@ -71,14 +71,17 @@ size_t NumberMap::place_of(uint64_t key) const {
   }
 }
 
-uint32_t& NumberMap::operator[](uint64_t key) {
-  if (2 * size_ >= slots_.size()) {
-    std::vector<Slot> old(std::max(kFirstSlots, 2 * slots_.size()));
-    old.swap(slots_);
-    for (const Slot& slot : old) {
-      if (slot.value != kAbsent) slots_[place_of(slot.key)] = slot;
-    }
+void NumberMap::reserve(size_t count) {
+  if (2 * count <= slots_.size()) return;
+  std::vector<Slot> old(std::max(kFirstSlots, std::bit_ceil(2 * count)));
+  old.swap(slots_);
+  for (const Slot& slot : old) {
+    if (slot.value != kAbsent) slots_[place_of(slot.key)] = slot;
   }
+}
+
+uint32_t& NumberMap::operator[](uint64_t key) {
+  if (2 * size_ >= slots_.size()) reserve(size_ + 1);
   Slot& slot = slots_[place_of(key)];
   size_ += slot.value == kAbsent;
   slot.key = key;
@@ -111,9 +114,14 @@ bool SymbolSet::insert(Symbol symbol) {
 
 Symbol Symbols::intern(Text text) {
   const std::lock_guard lock(mutex_);
-  uint32_t& symbol = texts_[text].value;
-  if (symbol == TextMap::kAbsent) symbol = static_cast<Symbol>(size() - 1);
-  return symbol;
+  const auto [shelf, place] = place_of(static_cast<Symbol>(size()));
+  if (!shelves_[shelf]) shelves_[shelf] = std::make_unique<Text[]>(kFirstShelf << shelf);
+  TextMap::Entry& entry = texts_[text];
+  if (entry.value == TextMap::kAbsent) {
+    entry.value = static_cast<Symbol>(size() - 1);
+    shelves_[shelf][place] = entry.key;
+  }
+  return entry.value;
 }
 
 }  // namespace armfast::logs

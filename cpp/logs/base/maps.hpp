@@ -1,6 +1,8 @@
 // The hash tables of the log reader. They are flat, and a key that is known costs no allocation.
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstring>
 #include <memory>
 #include <mutex>
@@ -24,7 +26,14 @@ inline uint64_t hash_of(Text text, uint64_t seed = 0) {
   uint64_t hash = mix(seed, size), last = 0;
   // The last word overlaps the one before it, so that no loop runs over single bytes.
   if (size >= 8) {
-    for (size_t at = 0; at + 8 < size; at += 8) hash = mix(hash, load(at, uint64_t{}));
+    // Two chains of multiplications run side by side.
+    size_t at = 0;
+    uint64_t other = ~hash;
+    for (; at + 16 < size; at += 16) {
+      hash = mix(hash, load(at, uint64_t{})), other = mix(other, load(at + 8, uint64_t{}));
+    }
+    if (at > 0) hash = mix(mix(hash, 0), other);
+    if (at + 8 < size) hash = mix(hash, load(at, uint64_t{}));
     last = load(size - 8, uint64_t{});
   } else if (size >= 4) {
     last = load(0, uint32_t{}) << 32 | load(size - 4, uint32_t{});
@@ -32,6 +41,17 @@ inline uint64_t hash_of(Text text, uint64_t seed = 0) {
     last = load(0, uint8_t{}) << 16 | load(size / 2, uint8_t{}) << 8 | load(size - 1, uint8_t{});
   }
   return mix(mix(hash, last), 0);
+}
+
+// As `==`, without a call for the short texts that names are.
+inline bool same_name(Text a, Text b) {
+  const auto same_at = [&](size_t at, auto word) {
+    return std::memcmp(a.data() + at, b.data() + at, sizeof word) == 0;
+  };
+  const size_t size = a.size();
+  if (size != b.size() || size < 4 || size > 16) return a == b;
+  if (size < 8) return same_at(0, uint32_t{}) && same_at(size - 4, uint32_t{});
+  return same_at(0, uint64_t{}) && same_at(size - 8, uint64_t{});
 }
 
 // Keeps copies of texts at fixed addresses until it is cleared.
@@ -77,6 +97,7 @@ class NumberMap {
   // The value for `key`, which the caller must set if it is kAbsent.
   uint32_t& operator[](uint64_t key);
   uint32_t find(uint64_t key) const;
+  void reserve(size_t count);
 
  private:
   struct Slot {
@@ -118,12 +139,25 @@ class Symbols {
   // Threads may call it at once.
   Symbol intern(Text text);
 
+  // A text never moves, so this may be called while other threads intern.
+  Text operator[](Symbol symbol) const {
+    const auto [shelf, place] = place_of(symbol);
+    return shelves_[shelf].get()[place];
+  }
   // Not while another thread interns.
-  Text operator[](Symbol symbol) const { return texts_.entries()[symbol].key; }
   size_t size() const { return texts_.entries().size(); }
 
  private:
+  // Each shelf is twice as long as the one before.
+  static constexpr size_t kFirstShelf = 64;
+  static std::pair<size_t, size_t> place_of(Symbol symbol) {
+    const uint64_t number = uint64_t{symbol} + kFirstShelf;
+    const auto shelf = static_cast<size_t>(std::bit_width(number / kFirstShelf)) - 1;
+    return {shelf, number - (uint64_t{kFirstShelf} << shelf)};
+  }
+
   TextMap texts_;
+  std::array<std::unique_ptr<Text[]>, 27> shelves_;
   std::mutex mutex_;
 };
 

@@ -1,6 +1,7 @@
 #include "logs/base/text.hpp"
 
 #include <algorithm>
+#include <cstring>
 
 namespace armfast::logs {
 namespace {
@@ -46,29 +47,7 @@ uint32_t lower(uint32_t code) {
 
 constexpr Text kDigits = "0123456789abcdef";
 
-unsigned digit_value(char c) {
-  return is_digit(c) ? static_cast<unsigned>(c - '0') : is_hex(c) ? (c | 32u) - 'a' + 10 : 16;
-}
-
 }  // namespace
-
-std::optional<uint64_t> to_number(Text text, unsigned base) {
-  if (base == 16) take(text, "0x");
-  // The length rules out an overflow.
-  if (text.empty() || text.size() > (base == 16 ? 16 : 19)) return {};
-  uint64_t value = 0;
-  for (const char c : text) {
-    const unsigned digit = digit_value(c);
-    if (digit >= base) return {};
-    value = value * base + digit;
-  }
-  return value;
-}
-
-int64_t to_id(Text text) {
-  const uint64_t value = to_number(text, text.starts_with("0x") ? 16 : 10).value_or(UINT32_MAX);
-  return value >= UINT32_MAX ? -1 : static_cast<int64_t>(value);
-}
 
 std::optional<std::string> from_hex(Text text) {
   if (text.size() % 2) return {};
@@ -96,9 +75,14 @@ void append_utf8(std::string& text, uint32_t code) {
 }
 
 bool is_utf8(Text text) {
-  uint8_t bits = 0;
-  for (const char c : text) bits |= static_cast<uint8_t>(c);
-  if (bits < 0x80) return true;
+  uint64_t bits = 0, word;
+  size_t at = 0;
+  for (; at + sizeof word <= text.size(); at += sizeof word) {
+    std::memcpy(&word, text.data() + at, sizeof word);
+    bits |= word;
+  }
+  for (; at < text.size(); ++at) bits |= static_cast<uint8_t>(text[at]);
+  if (!(bits & 0x8080808080808080)) return true;
   while (!text.empty()) {
     const size_t length = sequence_length(text);
     if (length == 0) return false;

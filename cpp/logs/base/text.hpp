@@ -18,12 +18,6 @@ constexpr bool is_alphanumeric(char c) { return is_digit(c) || is_letter(c); }
 constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }
 constexpr bool contains(Text text, Text part) { return text.find(part) != Text::npos; }
 
-// The number that all of `text` spells, without a sign. Base 16 allows "0x" before it.
-std::optional<uint64_t> to_number(Text text, unsigned base = 10);
-
-// A pid or a user's number, in decimal or after "0x". -1 if there is none, or it is unset.
-int64_t to_id(Text text);
-
 template <class... Parts>
 std::string concat(const Parts&... parts) {
   std::string joined;
@@ -49,6 +43,31 @@ constexpr bool take(Text& text, Text prefix) {
   if (!text.starts_with(prefix)) return false;
   text.remove_prefix(prefix.size());
   return true;
+}
+
+// 16 for what is no hexadecimal digit.
+constexpr unsigned digit_value(char c) {
+  return is_digit(c) ? static_cast<unsigned>(c - '0') : is_hex(c) ? (c | 32u) - 'a' + 10 : 16;
+}
+
+// The number that all of `text` spells, without a sign. Base 16 allows "0x" before it.
+constexpr std::optional<uint64_t> to_number(Text text, unsigned base = 10) {
+  if (base == 16) take(text, "0x");
+  // The length rules out an overflow.
+  if (text.empty() || text.size() > (base == 16 ? 16 : 19)) return {};
+  uint64_t value = 0;
+  for (const char c : text) {
+    const unsigned digit = base == 16 ? digit_value(c) : static_cast<unsigned>(c - '0');
+    if (digit >= base) return {};
+    value = value * base + digit;
+  }
+  return value;
+}
+
+// A pid or a user's number, in decimal or after "0x". -1 if there is none, or it is unset.
+constexpr int64_t to_id(Text text) {
+  const auto number = text.starts_with("0x") ? to_number(text, 16) : to_number(text);
+  return number && *number < UINT32_MAX ? static_cast<int64_t>(*number) : -1;
 }
 
 // The bytes that `text` spells as pairs of hexadecimal digits.

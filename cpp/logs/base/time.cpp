@@ -66,7 +66,31 @@ int64_t month_named(Text text) {
 
 bool is_epoch(Text text) { return text.size() >= 9 && to_number(text.substr(0, 9)); }
 
+// Nearly every time is "2024-02-29 10:00:00.250", or the same with "T" and "Z". Others give
+// kNoTime.
+static Time usual_time(Text text) {
+  constexpr Text kShape = "0000-00-00 00:00:00.000";
+  if (text.size() != kShape.size() + text.ends_with('Z')) return kNoTime;
+  bool fits = text[10] == ' ' || text[10] == 'T';
+  for (const size_t at : {4, 7, 13, 16, 19}) fits &= text[at] == kShape[at];
+  const auto number = [&](size_t at, size_t digits) {
+    int64_t value = 0;
+    for (const size_t end = at + digits; at < end; ++at) {
+      fits &= is_digit(text[at]), value = 10 * value + text[at] - '0';
+    }
+    return value;
+  };
+  const int64_t year = number(0, 4), month = number(5, 2), day = number(8, 2), hour = number(11, 2);
+  const int64_t minute = number(14, 2), second = number(17, 2), fraction = number(20, 3);
+  // The last days of a month take more checking.
+  fits &= year >= 1970 && month >= 1 && month <= 12 && day >= 1 && day <= (month == 2 ? 28 : 30);
+  if (!fits || hour > 23 || minute > 59 || second > 59) return kNoTime;
+  return days_since_1970(year, month, day) * kDay + hour * kHour + minute * kMinute +
+         second * kSecond + fraction;
+}
+
 Time parse_time(Text text) {
+  if (const Time usual = usual_time(text); usual != kNoTime) return usual;
   if (take(text, "/Date(")) return from_epoch(text.substr(0, text.find_first_of("+-)")));
   if (text.size() < 8) return kNoTime;
   if (is_epoch(text)) return from_epoch(text);

@@ -1,5 +1,7 @@
 #include "logs/scan/record.hpp"
 
+#include "logs/base/search.hpp"
+
 #include <algorithm>
 
 #include "errors.hpp"
@@ -86,7 +88,9 @@ Text RawValue::decoded(Arena& arena) const {
   char* out = std::copy_n(text.data(), at, start);
   for (std::string plain; at < text.size();) {
     if (text[at] != mark) {
-      *out++ = text[at++];
+      const char* const stop = find_either(text.data() + at, text.data() + text.size(), mark, mark);
+      out = std::copy(text.data() + at, stop, out);
+      at = static_cast<size_t>(stop - text.data());
     } else if (escapes != Escapes::xml && at + 1 < text.size() && text[at + 1] == mark) {
       *out++ = mark, at += 2;
     } else if (escapes == Escapes::csv) {

@@ -47,7 +47,8 @@ class Names {
   size_t slot_of(Name outer, Text key) const {
     for (size_t at = hash_of(key, outer);; ++at) {
       const Name name = slots_[at %= kSlots];
-      if (name == kNoName || (parts_[name].outer == outer && parts_[name].key == key)) return at;
+      if (name == kNoName || (parts_[name].outer == outer && same_name(parts_[name].key, key)))
+        return at;
     }
   }
   Name find_part(Name outer, Text key) const { return slots_[slot_of(outer, key)]; }

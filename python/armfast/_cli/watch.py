@@ -26,6 +26,7 @@ from armfast._contexts.trail import PAPER_VIEWS, VIEWS
 from armfast._methods.choice import choose
 from armfast._models.model import model_of, vocabulary_of
 from armfast._read.logs.options import LOG_FORMATS, LogOptions
+from armfast._results.narrowing import Narrowing
 from armfast._stream import state
 from armfast._stream.alert_lines import as_json, as_text
 from armfast._stream.alerts import DEFAULT_ONE_IN, Alert, Level
@@ -64,6 +65,7 @@ def add_command(commands: Any) -> None:
         metavar="PATH",
         help="compare with this saved model, or with these logs, and not with the window",
     )
+    add("--ignore", metavar="FILE", help="never alert on the known-good processes that this lists")
     add("--once", action="store_true", help="stop at the end of the file instead of waiting")
     add("--state", metavar="FILE", help="save progress here, and go on from it at the next start")
     add("--json", action="store_true", help="print each alert as one line of JSON")
@@ -193,6 +195,7 @@ def _plan(args: argparse.Namespace) -> Plan:
     return Plan(
         reading=replace(reading, views=reading.views or views),
         model=model,
+        narrowing=args.ignore and Narrowing.of(None, None, None, None, args.ignore),
         size=size,
         span=None if args.span is None else _seconds(args.span),
         warm_up=warm_up,
@@ -250,7 +253,10 @@ def _check_paths(args: argparse.Namespace) -> bool:
         if not args.state or (os.path.exists(args.state) and not os.path.isfile(args.state)):
             raise InputError(words("{} is not a regular file", given("state", args.state)))
         resumed = check_replacing(
-            args.state, "watch state", [args.file, *(args.baseline or ())], force=args.force
+            args.state,
+            "watch state",
+            [args.file, args.ignore, *(args.baseline or ())],
+            force=args.force,
         )
     # After a rotation the log can be missing for a while, with the rest of it under another name.
     if args.once and args.file != "-" and not resumed:
@@ -294,4 +300,5 @@ def _farewell(watcher: Watcher) -> str:
         return f"stopped within the warm-up; the state holds {seen} still to be scored"
     alerts = counted(watcher.n_alerts, "alert")
     repeats = counted(watcher.alerter.n_repeats, "repeat")
-    return f"stopped after {seen} in all; this run gave {alerts} and held back {repeats}"
+    ignored = f", and ignored {watcher.alerter.n_ignored:,}" if watcher.plan.narrowing else ""
+    return f"stopped after {seen} in all; this run gave {alerts} and held back {repeats}{ignored}"

@@ -14,6 +14,7 @@ from armfast._contexts.context import Context, merged
 from armfast._methods.auto import Auto
 from armfast._methods.hunt.scorer import Hunt
 from armfast._results.findings import Findings
+from armfast._results.narrowing import Narrowing
 from armfast._results.top import RankedRow
 from armfast._stream.recent import Recent
 
@@ -78,18 +79,24 @@ class Alerter:
         self.reported: dict[Hashable, frozenset[int]] = {}
         # The round of each process's last change when it was last looked at.
         self._judged: dict[Hashable, int] = {}
-        self.n_repeats = 0
+        self.n_repeats = self.n_ignored = 0
 
-    def judge(self, found: Findings, recent: Recent) -> Iterator[Alert]:
-        """The alerts that are due, strongest first."""
+    def judge(
+        self, found: Findings, recent: Recent, narrowing: Narrowing | None
+    ) -> Iterator[Alert]:
+        """The alerts that are due, strongest first. What ``narrowing`` hides is only counted."""
         context, least = found.context, self._level.score_in(found)
-        fresh = recent.first_fresh_round()
-        for rank, row in enumerate(self._level.reached(found, least), 1):
+        fresh, reached = recent.first_fresh_round(), self._level.reached(found, least)
+        shown = found.narrowed(narrowing).shown if narrowing and reached else None
+        for rank, row in enumerate(reached, 1):
             name = context.ids[row]
             changed, judged = recent.changed[name][0], self._judged.get(name)
             if changed < fresh or changed == judged:
                 continue
             self._judged[name] = changed
+            if shown is not None and not shown[row]:
+                self.n_ignored += judged is None
+                continue
             features = [
                 context.features[column] for column in merged(context).features_of(row).tolist()
             ]

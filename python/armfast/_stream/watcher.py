@@ -18,6 +18,7 @@ from armfast._read.logs.options import LogOptions
 from armfast._read.logs.parser import LogParser
 from armfast._read.logs.signs import signs_of
 from armfast._read.logs.unknown import advice_on, check_fields
+from armfast._results.narrowing import Narrowing
 from armfast._results.result import findings_of
 from armfast._stream.alerts import Alert, Alerter, Level
 from armfast._stream.decoder import Decoder
@@ -41,6 +42,7 @@ class Plan:
         reading: How the log is read. Its views are always given.
         method: The options of ``detect``.
         model: What to compare with, if not the window itself.
+        narrowing: What never alerts.
         as_table: Rank as the first release did, for a state that it began.
     """
 
@@ -52,6 +54,7 @@ class Plan:
     method: Mapping[str, Any]
     model: Model | None = None
     as_table: bool = False
+    narrowing: Narrowing | None = None
 
 
 class Listener(Protocol):
@@ -172,7 +175,7 @@ class Watcher:
         seen = counted(count, "process", "processes")
         if count < self.plan.warm_up:
             self._listener.warn(f"stopping within the warm-up; scoring the {seen} seen so far")
-        else:
+        elif self.plan.warm_up > 1:
             self._listener.note(f"the warm-up is over; scoring its {seen}")
         return True
 
@@ -180,18 +183,13 @@ class Watcher:
         with warnings.catch_warnings():
             if self._warned:
                 warnings.simplefilter("ignore", ArmfastWarning)
-            model, limits = (
-                self.plan.model,
-                {k: self.plan.method.get(k) for k in ("time_limit", "n_jobs")},
-            )
-            result = (
-                self.window.result()
-                if model is None
-                else model.score(context_of(self.window), **limits)
-            )
-        found = findings_of(result)
+            if (model := self.plan.model) is None:
+                found = findings_of(self.window.result())
+            else:
+                limits = {name: self.plan.method.get(name) for name in ("time_limit", "n_jobs")}
+                found = findings_of(model.score(context_of(self.window), **limits))
         self._warned |= bool(found.scorer.warnings) or model is not None
-        for alert in self.alerter.judge(found, self.recent):
+        for alert in self.alerter.judge(found, self.recent, self.plan.narrowing):
             self._listener.alert(alert)
             self.n_alerts += 1
 

@@ -22,8 +22,8 @@ from armfast._read.logs.options import LogOptions
 from armfast._read.logs.parser import LogParser, Stamp
 from armfast._read.logs.signs import ends_lines_with_cr, with_newlines
 
-# Large enough to share among threads, and small enough to stay in the cache and to heed Ctrl-C.
-BLOCK = 2 << 20
+# Large enough to share among threads, and small enough for a few to wait in memory.
+BLOCK = 4 << 20
 # The rest of a file is given up when one line runs on for so long.
 LONGEST_DAMAGE = 256 << 20
 _FILES_AHEAD = 4
