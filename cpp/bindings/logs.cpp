@@ -140,7 +140,17 @@ py::tuple terms_of_features(const py::list& features, const Array<uint32_t>& vie
   std::vector<Text> names;
   for (const py::handle feature : features) names.push_back(py::cast<Text>(feature));
   Terms found = terms_of(names, to_span(views));
-  return py::make_tuple(to_list(found.names), to_array(std::move(found.facets)),
+  // Most terms are their feature's own name, and share its object.
+  std::vector<py::handle> same(found.names.size());
+  for (size_t i = 0; i < names.size(); ++i) {
+    const auto term = static_cast<size_t>(found.of_feature[i]);
+    if (term < same.size() && found.names[term] == names[i]) same[term] = features[i];
+  }
+  py::list terms;
+  for (size_t i = 0; i < same.size(); ++i) {
+    same[i] ? terms.append(same[i]) : terms.append(to_str(found.names[i]));
+  }
+  return py::make_tuple(terms, to_array(std::move(found.facets)),
                         to_array(std::move(found.of_feature)));
 }
 

@@ -60,7 +60,8 @@ bool is_privileged(Text user);
 // What the ranking of logs counts a feature as: a term, which is the same on every host, and the
 // facet in which it competes with others. A feature without a facet says nothing of a process.
 struct Terms {
-  std::vector<std::string> names;  // By facet, and then by the alphabet.
+  Arena texts;
+  std::vector<Text> names;  // By facet, and then by the alphabet.
   std::vector<int64_t> facets;
   std::vector<int64_t> of_feature;  // -1 for a feature without a term.
 };

@@ -1,6 +1,8 @@
 // From features to the terms that the ranking of logs counts. docs/hunting.md gives the reasons.
 #include <algorithm>
+#include <utility>
 
+#include "logs/base/order.hpp"
 #include "logs/features/features.hpp"
 #include "logs/features/masks.hpp"
 
@@ -17,7 +19,6 @@ constexpr Text kFacetNames[] = {"events", "program", "parent", "pair", "words", 
 struct Term {
   int facet;
   std::string text;
-  auto operator<=>(const Term&) const = default;
 };
 
 Term term(Facet facet, std::string text) { return {static_cast<int>(facet), std::move(text)}; }
@@ -97,21 +98,26 @@ Term term_of(View view, Text feature) {
 std::span<const Text> facet_names() { return kFacetNames; }
 
 Terms terms_of(std::span<const Text> features, std::span<const uint32_t> views) {
-  std::vector<Term> all;
-  std::vector<uint32_t> order;
+  // Each after a byte for its facet.
+  Arena arena;
+  std::vector<Text> keys;
+  std::vector<uint32_t> owners;
   for (uint32_t i = 0; i < features.size(); ++i) {
-    all.push_back(term_of(static_cast<View>(views[i]), features[i]));
-    if (all[i].facet >= 0) order.push_back(i);
+    const auto [facet, text] = term_of(static_cast<View>(views[i]), features[i]);
+    if (facet < 0) continue;
+    char* const key = arena.allocate(text.size() + 1);
+    key[0] = static_cast<char>(facet), text.copy(key + 1, text.size());
+    keys.emplace_back(key, text.size() + 1), owners.push_back(i);
   }
-  std::sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return all[a] < all[b]; });
-  Terms terms{{}, {}, std::vector<int64_t>(features.size(), -1)};
-  for (const uint32_t i : order) {
-    Term& own = all[i];
-    if (terms.names.empty() || own.facet != terms.facets.back() || own.text != terms.names.back()) {
-      terms.names.push_back(std::move(own.text)), terms.facets.push_back(own.facet);
+  Terms terms{{}, {}, {}, std::vector<int64_t>(features.size(), -1)};
+  Text last;
+  for (const uint32_t i : sorted_order(keys)) {
+    if (std::exchange(last, keys[i]) != keys[i]) {
+      terms.names.push_back(last.substr(1)), terms.facets.push_back(last[0]);
     }
-    terms.of_feature[i] = std::ssize(terms.names) - 1;
+    terms.of_feature[owners[i]] = std::ssize(terms.names) - 1;
   }
+  terms.texts = std::move(arena);
   return terms;
 }
 

@@ -3,6 +3,7 @@
 #include <tuple>
 #include <utility>
 
+#include "logs/base/order.hpp"
 #include "logs/processes/processes.hpp"
 
 namespace armfast::logs {
@@ -177,11 +178,13 @@ Batch Processes::drain() {
     }
   }
   batch.indices.pop_back();
-  for (const Symbol feature : batch.indices) {
-    if (!std::exchange(column[feature], 1)) batch.features.push_back(feature);
+  for (const Symbol feature : batch.indices) column[feature] = 1;
+  std::vector<Symbol> used;
+  std::vector<Text> names;
+  for (Symbol symbol = 0; symbol < column.size(); ++symbol) {
+    if (column[symbol]) used.push_back(symbol), names.push_back(symbols[symbol]);
   }
-  std::sort(batch.features.begin(), batch.features.end(),
-            [&](Symbol a, Symbol b) { return symbols[a] < symbols[b]; });
+  for (const uint32_t i : sorted_order(names)) batch.features.push_back(used[i]);
   for (uint32_t i = 0; i < batch.features.size(); ++i) column[batch.features[i]] = i;
   for (uint32_t& feature : batch.indices) feature = column[feature];
   break_cycles(batch.parents);

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,8 +75,8 @@ class Behaviours:
 
     def views_of(self, features: Sequence[Hashable]) -> list[str] | None:
         """The view of each feature, if all came with one."""
-        known = self._views and all(name in self._views for name in features)
-        return [self._views[name] for name in features] if known else None
+        views = list(map(self._views.get, features))
+        return cast("list[str]", views) if self._views and None not in views else None
 
     def packed(self, kinds: Kinds) -> dict[str, Any]:
         """Plain data, from which `unpacked` gives the same rows back."""
