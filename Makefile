@@ -56,7 +56,7 @@ sanitize: .venv/with-test
 comma := ,
 SANITIZED := $(addprefix tests/,basics contexts read methods models/test_model.py stream/test_window.py)
 THREADED := $(addprefix tests/,basics/test_running.py contexts methods/test_mining.py \
-  methods/test_rules.py methods/test_auto.py read/logs)
+  methods/test_rules.py methods/test_auto.py methods/test_tall.py read/logs)
 sanitized = $(BUILD) --no-deps --upgrade --target build/$2 -C build-dir=build/$2-objects \
   -C cmake.define.ARMFAST_SANITIZE=$1 -C install.strip=false . && \
   setarch -R env PYTHONPATH=$(CURDIR)/build/$2 ASAN_OPTIONS=detect_leaks=0 OPENBLAS_NUM_THREADS=1 \

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <random>
 
+#include "logs/base/search.hpp"
 #include "mine/maximal_frequent.hpp"
 #include "rows/matrix.hpp"
 #include "rules/matcher.hpp"
@@ -56,6 +57,23 @@ std::vector<double> results() {
   return all;
 }
 
+// The log reader's search for marks, against a loop over the bytes.
+bool finds_every_mark() {
+  std::mt19937_64 random(0);
+  for (size_t size = 0; size < 300; ++size) {
+    std::vector<char> text(size);
+    for (char& c : text) c = "= ab\xff"[random() % 5];
+    const char *at = text.data(), *const end = at + size;
+    for (logs::Marks<'=', ' '> marks(at, end);; ++at) {
+      const char* const found = logs::find_either(at, end, '=', ' ');
+      while (at < end && *at != '=' && *at != ' ') ++at;
+      if (found != at || marks.next() != at) return false;
+      if (at == end) break;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 int main() {
@@ -68,6 +86,9 @@ int main() {
     std::printf("%s: %zu values %s\n", set->name, expected.size(), equal ? "equal" : "DIFFER");
     ++(equal ? passed : failed);
   }
+  const bool finds = finds_every_mark();
+  std::printf("marks: %s\n", finds ? "equal" : "DIFFER");
+  failed += !finds;
   std::printf("%d passed, %d failed\n", passed, failed);
   return failed > 0 || passed == 0;
 }

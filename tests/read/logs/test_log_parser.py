@@ -4,10 +4,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import armfast
 from armfast import InputError
+from armfast._read.logs import whole
 from armfast._read.logs.options import LogOptions
 from armfast._read.logs.parser import LogParser
-from log_samples import SYSMON_SESSION, audit_session, event, guid, json_lines, rows, syscall, xml
+from log_samples import (
+    SYSMON_SESSION,
+    audit_session,
+    event,
+    guid,
+    json_lines,
+    record,
+    rows,
+    syscall,
+    xml,
+)
 
 LOGS = [
     ("auditd", audit_session() + "damage\n" + syscall(9, 59, pid=7, ppid=1, time=0.1)),
@@ -27,12 +39,12 @@ def finish(parser):
 @given(step=st.integers(1, 400))
 def test_chunks_and_restarts_change_nothing(format, log, step):
     log = log.encode()
-    whole, pieces = LogParser(LogOptions(format)), LogParser(LogOptions(format))
-    whole.feed(log)
+    at_once, pieces = LogParser(LogOptions(format)), LogParser(LogOptions(format))
+    at_once.feed(log)
     for at in range(0, len(log), step):
         pieces.feed(log[at : at + step])
         pieces = LogParser.restore(pieces.save(), LogOptions())
-    expected = finish(whole)
+    expected = finish(at_once)
     assert len(expected) >= 2
     assert finish(pieces) == expected
 
@@ -113,3 +125,33 @@ def test_a_chunk_that_ends_in_a_comment_changes_nothing():
     parser.feed(b"<!-- " + json_lines([event(5)]).rstrip().encode())
     parser.feed(b" -->\n")
     assert finish(parser) == {}
+
+
+def test_progress_counts_bytes_and_can_stop_the_reading(tmp_path, monkeypatch):
+    monkeypatch.setattr(whole, "BLOCK", 1000)
+    (path := tmp_path / "log").write_text(audit_session() * 20)
+    told = []
+    armfast.detect(path, progress=lambda *step: told.append(step))
+    steps = [step[1:] for step in told if step[0] == "reading bytes"]
+    assert steps[0] == (1000, size := path.stat().st_size) and steps[-1] == (size, size)
+
+    def interrupt(*_):
+        told.append(None)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        armfast.detect(path, progress=interrupt)
+    assert told.count(None) == 1
+
+
+def test_a_late_record_joins_its_event_on_any_thread():
+    """It comes after its event's last record, and a piece of the log later."""
+    title = 'PROCTITLE proctitle="x"'
+    others = "".join(syscall(n, 0, title, pid=200, key="x" * 2000) for n in range(2, 200))
+    late = record("SOCKADDR", "saddr=020001BB0A0000050000000000000000", 1)
+    log = (syscall(1, 42, title) + others + late).encode()
+    for threads in 1, 2:
+        parser = LogParser(LogOptions(), threads)
+        parser.feed(log)
+        (first,) = (row for row in finish(parser).values() if row["pid"] == 100)
+        assert "connects to 10.0.0.5" in first["features"]
