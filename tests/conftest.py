@@ -18,6 +18,14 @@ settings.register_profile(
 settings.load_profile("armfast")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Keeps bytes out of the names of tests.
+
+    Every worker must collect the same names, and gzip, zip and tar write the time into theirs.
+    """
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real data, which holds data/, expected/ and tools/."""

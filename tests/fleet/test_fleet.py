@@ -124,7 +124,9 @@ FRAMES = {
     "measurements": bits(c=np.arange(200) / 7, d=np.r_[np.arange(199) % 40, 9000]),
     "times": bits(when=pd.date_range("2024-01-01", periods=200, freq="5h")),
     "id-like": bits(ticket=[f"T{i}" for i in range(200)]),
-    "baskets": pd.DataFrame([["a", "b"], ["b", "c", "a"], ["c"], ["b", "a"]] * 50),
+    "baskets": pd.DataFrame(
+        [["a", "b", None], ["b", "c", "a"], ["c", None, None], ["b", "a", None]] * 50
+    ),
     "id column": bits(id=NAMES),
     "index": bits().set_axis(NAMES),
     "named numbers": bits().rename_axis("pid"),

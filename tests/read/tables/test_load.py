@@ -160,7 +160,7 @@ def test_a_wrong_cell_is_named(cell, rows):
         (b"\x7fELF\2\1\1" + bytes(99), {}, "neither text"),
         (gzip.compress(b"id,a\n" + b"p,1\n" * 999)[:-9], {}, "cut short"),
     ],
-    ids=lambda value: repr(value)[:30],
+    ids=lambda value: None if isinstance(value, bytes) else repr(value)[:30],
 )
 def test_refusals(text, options, message):
     with pytest.raises(InputError, match=message):
