@@ -14,7 +14,7 @@ enum class Field : uint8_t {
   // clang-format off
   // Texts that hold more fields: a whole event, its two halves, two of Hayabusa's, and its message.
   payload, system, data, details, more_details, message,
-  event_id, channel, provider, host, logged_time, local_time,
+  event_id, channel, provider, shipper, host, logged_time, local_time,
   utc_time, event_type,
   // The actor. "ProcessId" is `pid`, which in Security event 4688 is the parent's.
   guid, actor_pid, pid, new_pid, filter_pid, image, image_name, command_line, born,
@@ -44,7 +44,7 @@ class Reading {
   void drop(Field field) { ranks_[static_cast<size_t>(field)] = 0; }
   // Keeps only where and when the event was logged.
   void drop_all_but_origin();
-  void clear() { ranks_.fill(0), recoded = doubly_escaped = false; }
+  void clear() { ranks_.fill(0), recoded = keeps_json = keeps_xml = false; }
 
   bool has(Field field) const { return ranks_[static_cast<size_t>(field)] != 0; }
   Text raw(Field field) const { return has(field) ? values_[static_cast<size_t>(field)].text : ""; }
@@ -65,7 +65,9 @@ class Reading {
   Text json;  // The whole record, if it is JSON.
   Event event;
   std::string audit_lines;  // With Verdict::audit.
-  bool recoded = false, doubly_escaped = false;
+  bool recoded = false;
+  // Whether values still have the escapes of a form that they were in before this one.
+  bool keeps_json = false, keeps_xml = false;
 
  private:
   std::array<RawValue, static_cast<size_t>(Field::count)> values_;

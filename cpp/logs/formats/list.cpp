@@ -71,6 +71,7 @@ constexpr Spelling kWindows[] = {
     {F::provider,
      "Provider.Name,Provider.@Name,Provider.#attributes.Name,Provider_attributes.Name,"
      "SourceName,ProviderName,source_name,EventSourceName,Provider,Source"},
+    {F::shipper, "SourceModuleType"},
     {F::host, "Computer,Hostname,MachineName,ComputerName,computer_name,host.name,host"},
     {F::logged_time,
      "TimeCreated.SystemTime,TimeCreated.@SystemTime,TimeCreated.#attributes.SystemTime,"

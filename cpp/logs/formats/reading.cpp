@@ -25,8 +25,10 @@ Text Reading::bytes(Field field) {
   if (!has(field)) return {};
   const Text value = values_[static_cast<size_t>(field)].decoded(arena);
   const unsigned layer = ranks_[static_cast<size_t>(field)] >> 16;
-  if (!doubly_escaped || layer == kOnlySource || layer == kGapFiller) return value;
-  return RawValue{RawValue{value, Escapes::json}.decoded(arena), Escapes::xml}.decoded(arena);
+  if (!keeps_xml || layer == kOnlySource || layer == kGapFiller) return value;
+  const Text xml = keeps_json ? RawValue{value, Escapes::json}.decoded(arena) : value;
+  // XML has no bare "<", so a value with one is plain already.
+  return contains(xml, "<") ? xml : RawValue{xml, Escapes::xml}.decoded(arena);
 }
 
 Text Reading::text(Field field) {

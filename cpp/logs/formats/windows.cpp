@@ -281,6 +281,8 @@ Verdict read_windows(Reading& reading) {
   }
   reading.event.on_linux =
       reading.raw(F::provider).starts_with("Linux") || reading.raw(F::channel).starts_with("Linux");
+  // NXLog copies values from the event's XML as they stand, so "2>&1" arrives as "2&gt;&amp;1".
+  reading.keeps_xml |= reading.raw(F::shipper) == "im_msvistalog";
   reading.read_host_and_time();
   return sysmon ? read_sysmon(reading, id) : read_security(reading, id);
 }
@@ -289,7 +291,7 @@ Verdict read_windows(Reading& reading) {
 // unless something has undone them since.
 Verdict read_wazuh(Reading& reading) {
   const Text image = reading.bytes(F::image);
-  reading.doubly_escaped = contains(image, "\\\\") || !contains(image, "\\");
+  reading.keeps_xml = reading.keeps_json = contains(image, "\\\\") || !contains(image, "\\");
   return read_windows(reading);
 }
 

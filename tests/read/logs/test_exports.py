@@ -14,6 +14,7 @@ from windows_forms import (
     classic,
     get_winevent,
     message,
+    nxlog,
     security,
     sysmon,
     velociraptor,
@@ -37,6 +38,20 @@ def last(log, **options):
 
 def test_splunks_own_user_is_not_that_of_the_process():
     assert last(classic(sysmon(CONNECT), RNG))["user"] is None
+
+
+@pytest.mark.parametrize(
+    ("shipper", "written", "meant"),
+    [
+        ("im_msvistalog", "cmd /c a 2&gt;&amp;1 &lt;b", "cmd /c a 2>&1 <b"),
+        ("im_msvistalog", "cmd /c a 2>&1 & b", "cmd /c a 2>&1 & b"),
+        ("im_msvistalog", "echo <a>&amp;</a>", "echo <a>&amp;</a>"),
+        ("im_file", "echo &amp;", "echo &amp;"),
+    ],
+)
+def test_nxlog_leaves_the_escapes_of_xml_in_its_values(shipper, written, meant):
+    record = nxlog(sysmon(START), RNG) | {"CommandLine": written, "SourceModuleType": shipper}
+    assert last(lines(record))["command_line"] == meant
 
 
 def test_an_event_that_splunk_cut_short_is_damage():
