@@ -52,6 +52,13 @@ def test_an_incident_follows_parents_threads_and_files(found):
     assert pickle.loads(pickle.dumps(first)) == first
 
 
+def test_the_span_begins_with_a_suspicious_process_that_has_no_flag(shared):
+    incident = armfast.detect(shared / "data/logs/auditd/privilege_escalation.log").incidents[0]
+    exploit, shell = incident.tree
+    assert not exploit.flagged and shell.flagged
+    assert incident.start == exploit.details["first_seen"] < shell.details["first_seen"]
+
+
 def test_ordinary_processes_between_suspicious_ones_belong_to_it():
     mail, last = r"c:\apps\mail.exe", r"c:\temp\lsass.exe"
     hub = [start(n, mail, parent=600, parent_image=mail) for n in range(601, 900)]

@@ -68,9 +68,9 @@ class Incident:
 
     Attributes:
         score: The highest score among its flagged processes.
-        start: When its first flagged process was first seen, in ISO 8601, or None if the log has
-            no times.
-        end: When its flagged processes were last seen.
+        start: When its first suspicious process was first seen, in ISO 8601, or None if the log
+            has no times.
+        end: When its flagged processes were last seen, or when the last suspicious one began.
         tree: Its processes from the top down. Each has a ``row``, an ``id``, a ``score``, a
             ``depth``, ``details``, ``reasons`` and ``techniques``, and the ``link`` to the one
             above it.

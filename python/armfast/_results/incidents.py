@@ -64,11 +64,12 @@ class Grouped:
         """One incident, with its tree."""
         tree = tuple(map(self._member, grouping.tree(self._sheet.relations, self.groups[number])))
         # A process that got a thread may have run for days before the incident, and after it.
+        # So may one that only stands between others.
         flagged = [member for member in tree if member.flagged]
         acting = [member for member in flagged if member.link != "thread"] or flagged
-        starts = [
-            member.details["first_seen"] for member in acting if "first_seen" in member.details
-        ]
+        level = grouping.SUSPECT * self._scorer.flag_above
+        suspects = [member for member in tree if member.score > level and member.link != "thread"]
+        starts = [m.details["first_seen"] for m in acting + suspects if "first_seen" in m.details]
         trail = trail_of(self._context)
         assert trail is not None
         last = int(trail.ends[[member.row for member in acting]].max())
