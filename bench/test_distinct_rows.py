@@ -98,12 +98,14 @@ def test_itemsets_into_a_frame(compare, shared, library):
     compare("Into a frame, from retail", work, convert, {"mining them": mine}, at_most=1)
 
 
-@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
-def test_rules_into_a_frame(compare, shared, library):
-    """The time includes sorting the rules. In pandas each side of each is a frozenset."""
+@pytest.mark.parametrize(
+    ("library", "lists"), [("pandas", False), ("pandas", True), ("polars", True), ("pyarrow", True)]
+)
+def test_rules_into_a_frame(compare, shared, library, lists):
+    """The time includes sorting the rules."""
     mine = partial(armfast.fit, real_data.fimi(shared, "retail"), max_supp=0.001)
     model = mine()
-    rules, frame = model.rules, model.rules.to_frame(library)
+    rules, frame = model.rules, model.rules.to_frame(library, lists=lists)
     assert len(frame) == len(rules)
     for i in spread(len(rules)):
         sides = (tuple(sorted(cell(frame, side, i))) for side in ("antecedents", "consequents"))
@@ -113,12 +115,13 @@ def test_rules_into_a_frame(compare, shared, library):
             rules[i].lift,
         )
     del frame
-    work, against = f"{len(rules):,} rules, {library}", {"mining them": mine}
-    rounds = 2 if library == "pandas" else None
+    sides = (", `lists=True`" if lists else ", frozensets") * (library == "pandas")
+    work, against = f"{len(rules):,} rules, {library}{sides}", {"mining them": mine}
+    rounds = None if lists else 2
     compare(
         "Into a frame, from retail",
         work,
-        lambda: model.rules.to_frame(library),
+        lambda: model.rules.to_frame(library, lists=lists),
         against,
         at_most=1,
         rounds=rounds,

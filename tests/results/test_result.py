@@ -118,6 +118,15 @@ def test_frames(found, library):
     assert np.asarray(found.rules.to_frame(library)["lift"]).tolist() == [2, 1.5, 1.5]
 
 
+@pytest.mark.parametrize("options", [{"min_count": 2}, {"max_count": 2}, {"method": "od"}])
+def test_rules_as_lists_in_pandas(options):
+    rules = armfast.detect([{"a", "b"}] * 8 + [{"a", "c"}], **options).rules
+    frame = rules.to_frame(lists=True)
+    sides = zip(frame["antecedents"], frame["consequents"], strict=True)
+    assert rules and list(sides) == [(list(r.antecedent), list(r.consequent)) for r in rules]
+    assert frame.iloc[:, 2:].equals(rules.to_frame().iloc[:, 2:])
+
+
 def test_rules_have_the_columns_of_mlxtend():
     rules = armfast.detect([{"a", "b"}] * 2 + [{"a"}, {"c"}], min_count=2, min_conf=0.5).rules
     row = rules.to_frame().set_index("antecedents").to_dict("index")[frozenset("a")]

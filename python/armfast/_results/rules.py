@@ -24,9 +24,14 @@ class Rules(LazySequence[Rule]):
             return rules.as_type(cls)
         return cls(range(len(rules)), rules.__getitem__, "rule")
 
-    def to_frame(self, library: str = "pandas") -> Any:
-        """In pandas the two sides are frozensets, as in mlxtend; elsewhere they are lists."""
-        fields = self._from_columns(library) or self._from_rules(library)
+    def to_frame(self, library: str = "pandas", *, lists: bool = False) -> Any:
+        """The rules as a frame of pandas, polars or pyarrow.
+
+        In pandas the two sides are frozensets, as in mlxtend. With ``lists=True``, and in the other
+        libraries, they are lists, which are many times faster to make if pyarrow is installed.
+        """
+        sets = library == "pandas" and not lists
+        fields = self._from_columns(library, sets) or self._from_rules(sets)
         antecedents, consequents, count, support, confidence, lift, weight = fields
         with np.errstate(divide="ignore", invalid="ignore"):
             left, right = support / confidence, confidence / lift
@@ -46,21 +51,21 @@ class Rules(LazySequence[Rule]):
         }
         return frame_of(named, library)
 
-    def _from_columns(self, library: str) -> tuple[Any, ...] | None:
+    def _from_columns(self, library: str, sets: bool) -> tuple[Any, ...] | None:
         """The fields of the rules, if the method keeps them in flat arrays."""
         if not (self and isinstance(self._make, RuleMaker)):
             return None
         columns, names = self._make.columns(as_array(self._keys)), self._make.names
         sides = (
             _core.name_each(*side, tuple(names), frozenset)
-            if library == "pandas"
+            if sets
             else list_column(side, names, library)
             for side in (columns.antecedents, columns.consequents)
         )
         return *sides, *columns[2:]
 
-    def _from_rules(self, library: str) -> tuple[Any, ...]:
-        side = frozenset if library == "pandas" else list
+    def _from_rules(self, sets: bool) -> tuple[Any, ...]:
+        side = frozenset if sets else list
         antecedents, consequents, numbers = [], [], []
         for rule in self:
             antecedents.append(side(rule.antecedent))
