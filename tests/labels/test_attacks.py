@@ -155,3 +155,20 @@ def test_adapt_ground_truth(shared, system, known):
     rows, absent = read(context, shared / f"data/darpa/{system}/attacks.csv")
     assert len(rows) + len(absent) == known
     assert {context.ids[row] for row in rows} | set(absent) == real_data.attacks(shared, system)
+
+
+def test_words_such_as_benign_are_labels_under_any_name(tmp_path):
+    context = armfast.Context(np.eye(6, dtype=bool), ids=[f"p{i}" for i in range(6)])
+    (path := tmp_path / "labels.csv").write_text("id,verdict\np1,attack\np2,benign\np4,attack\n")
+    assert np.flatnonzero(attack_labels(context, path).labels).tolist() == [1, 4]
+    for cells in ("DoS", "Normal"), ("1", "0"):
+        path.write_text("id,kind\np1,{}\np2,{}\n".format(*cells))
+        with pytest.warns(armfast.ArmfastWarning, match=f"'kind' holds '{cells[1]}'"):
+            assert attack_labels(context, path).labels.sum() == 2
+
+
+def test_labels_in_another_order_than_the_frame_get_a_warning():
+    context, labels = armfast.load(pd.DataFrame({"a": [0, 1, 1]})), pd.Series([1, 0, 0])
+    assert attack_labels(context, labels).labels.tolist() == [True, False, False]
+    with pytest.warns(armfast.ArmfastWarning, match="matched by position"):
+        attack_labels(context, labels[::-1])

@@ -149,3 +149,12 @@ def test_rules_have_the_columns_of_mlxtend():
 def test_a_share_is_never_rounded_to_all_or_none():
     shares = [percent(part, 100_000) for part in (0, 1, 66_667, 99_999, 100_000)]
     assert shares == ["0%", "0.001%", "67%", "99.999%", "100%"]
+
+
+@pytest.mark.parametrize("library", ["polars", "pyarrow"])
+@pytest.mark.parametrize(
+    ("ids", "expected"), [([(1, "a"), (2, "b")], [["1", "a"], ["2", "b"]]), ([0, "b"], ["0", "b"])]
+)
+def test_ids_of_mixed_types_become_text_outside_pandas(library, ids, expected):
+    column = armfast.detect(armfast.Context(np.eye(2), ids=ids)).to_frame(library)["id"]
+    assert (column.to_list() if library == "polars" else column.to_pylist()) == expected

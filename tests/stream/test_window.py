@@ -175,3 +175,13 @@ def test_an_empty_window_has_no_result():
     window.push(np.zeros((0, 3)))
     with pytest.raises(armfast.InputError, match="empty"):
         window.result()
+
+
+def test_the_numbers_that_a_filter_leaves_do_not_merge_rows_in_silence():
+    frame, window = pd.DataFrame({"a": [0, 1] * 20}).query("a == 1"), armfast.Window(size=99)
+    window.push(frame)
+    window.push(frame.reset_index(drop=True))
+    window.push(frame.rename_axis("pid"))
+    with pytest.warns(armfast.ArmfastWarning, match="reset_index"):
+        window.push(frame)
+    assert len(window) == 40

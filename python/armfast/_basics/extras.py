@@ -32,4 +32,22 @@ def frame_of(columns: Mapping[str, Any], library: str) -> Any:
         raise InputError(f"library={library!r} is not one of 'pandas', 'polars', 'pyarrow'")
     extra = "parquet" if library == "pyarrow" else library
     module = require(library, extra=extra, purpose="to_frame")
+    if library != "pandas":
+        columns = {name: _of_one_type(column) for name, column in columns.items()}
     return (module.table if library == "pyarrow" else module.DataFrame)(dict(columns))
+
+
+def _of_one_type(column: Any) -> Any:
+    """Only pandas holds numbers beside words, in a column or a tuple. Elsewhere they are text."""
+    if not isinstance(column, list | tuple):
+        return column
+    parts = (p for cell in column for p in (cell if isinstance(cell, tuple | list) else (cell,)))
+    if len({isinstance(part, str) for part in parts if part is not None}) < 2:
+        return column
+    return list(map(_as_text, column))
+
+
+def _as_text(cell: Any) -> Any:
+    if isinstance(cell, tuple | list):
+        return list(map(_as_text, cell))
+    return None if cell is None else str(cell)

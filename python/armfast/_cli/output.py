@@ -25,7 +25,7 @@ FORMATS = (*WRITERS, "html")
 _NARROWING = ("since", "until", "host", "user", "ignore")
 _READING = ("model", "baseline", *OPTIONS, *_NARROWING, "attacks")
 # Notes of these kinds were given as warnings already.
-_WARNED = (DOUBT, "missing columns")
+_WARNED = (DOUBT, "missing columns", "new columns")
 
 
 class _Asked(argparse.Action):

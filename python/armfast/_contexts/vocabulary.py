@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from armfast import _core
 from armfast._basics.errors import InputError
-from armfast._basics.messages import Message, words
+from armfast._basics.messages import Message, Option, words
+from armfast._basics.spelling import loosely
 from armfast._basics.text import counted, listing, shown, some
 from armfast._contexts.context import (
     Context,
@@ -27,7 +28,7 @@ from armfast._contexts.context import (
     with_trail,
     with_views,
 )
-from armfast._contexts.schema import Schema
+from armfast._contexts.schema import Schema, Use
 from armfast._contexts.trail import VIEWS, Trail
 
 # Likeness of names is slow to measure, so only this many columns are compared.
@@ -74,7 +75,7 @@ class Vocabulary:
     ) -> tuple[Context, NDArray[np.bool_] | None]:
         """The context with the fitted features first, and a mask of the unseen ones, if any occur.
 
-        Notes are added on the fitted columns that it lacks, and last on the unseen features.
+        Notes are added on the columns that it lacks or adds, and last on the unseen features.
         """
         rows, features = merged(context), context.features
         if isinstance(features, range) and features.start == 0:
@@ -85,7 +86,7 @@ class Vocabulary:
         distinct = rows.distinct
 
         notes, unseen = context.notes, np.ones(len(features), bool)
-        notes += self._missing_columns(schema_of(context))
+        notes += self._missing_columns(schema_of(context)) or self._new_columns(schema_of(context))
         np.logical_not(self.seen, out=unseen[: len(self.seen)])
         hits = unseen[distinct.indices]
         if occur := bool(hits.any()):
@@ -149,6 +150,21 @@ class Vocabulary:
         template = "{}. Every row is scored as if those cells were empty.{}"
         return (words(template, problem, hint, kind="missing columns"),)
 
+    def _new_columns(self, schema: Schema) -> tuple[Message, ...]:
+        """A new 0/1 column marks some rows. Any other gives every row something never seen."""
+        fitted = self.schema.columns
+        new = [
+            name
+            for name, how in (schema.columns.items() if fitted else ())
+            if name not in fitted and how.names_features and how.use not in (Use.FLAG, Use.COUNT)
+        ]
+        template = (
+            "The model was not fitted on {}, so every value there is new to it. To leave that out, "
+            "give {}."
+        )
+        note = words(template, some(new), Option("exclude", new), kind="new columns")
+        return (note,) if new else ()
+
     def _views_of(self, features: Sequence[Hashable], context: Context) -> Sequence[str] | None:
         if context.views is None or features == context.features:
             return context.views
@@ -175,11 +191,27 @@ class Vocabulary:
                 "the model was fitted on a matrix without feature names, so it cannot match "
                 f"{listing(names)}; pass a matrix with the same columns, or fit on named features"
             )
+        if schema_of(context).columns:
+            self._match_loosely(names, renamed)
         new = np.flatnonzero((renamed < 0) & (distinct_rows(context).feature_counts() > 0))
         if not len(new):
             return renamed, self.features
         renamed[new] = len(self.features) + np.arange(len(new))
         return renamed, (*self.features, *(names[column] for column in new.tolist()))
+
+    def _match_loosely(self, names: Sequence[Hashable], renamed: NDArray[np.int64]) -> None:
+        """A saved table spells dates in its own way, and the first release tidied no cell."""
+        taken = set(renamed.tolist())
+        for j in np.flatnonzero(renamed < 0).tolist():
+            if isinstance(name := names[j], str):
+                column = self._loose_columns.get(loosely(name), -1)
+                if column not in taken:
+                    renamed[j] = column
+                    taken.add(column)
+
+    @cached_property
+    def _loose_columns(self) -> dict[tuple[str, str], int]:
+        return {loosely(name): j for name, j in self._columns.items() if isinstance(name, str)}
 
     @cached_property
     def _columns(self) -> dict[Hashable, int]:

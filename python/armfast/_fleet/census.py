@@ -10,6 +10,7 @@ import numpy as np
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Option, words
+from armfast._basics.spelling import spelled
 from armfast._basics.text import shown
 from armfast._contexts.schema import Reading
 from armfast._read.tables.cells import Cells, Coded, gather
@@ -18,7 +19,6 @@ from armfast._read.tables.frames import Nested, code_pandas, nested
 from armfast._read.tables.guesses.plan import histogram_of
 from armfast._read.tables.options import TableOptions
 from armfast._read.tables.ranges import Histogram
-from armfast._read.tables.spelling import spelled
 
 MOST_VALUES = 1_000_000
 

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Option, given, message_of, words
+from armfast._basics.spelling import spelled, tidied
 from armfast._basics.text import counted, shown, some
 from armfast._basics.warn import warn
-from armfast._contexts.context import Context, distinct_rows, merged
+from armfast._contexts.context import Context, distinct_rows, merged, origin_of
 from armfast._labels.files import LABEL_NAME, marks, meaning, read_listing
 from armfast._read.tables.options import NoColumnError
-from armfast._read.tables.spelling import spelled, tidied
 
 _PATH = re.compile(r"[/\\]|\.(csv|tsv|txt|xlsx|parquet|gz|bz2|xz|zip)$", re.IGNORECASE)
 
@@ -147,7 +147,19 @@ def _listed(context: Context, attacks: Any) -> list[Any]:
         by_id = dict(zip(index, values, strict=True))
         if len(by_id) == len(values) and by_id.keys() == set(context.ids):
             return [by_id[name] for name in context.ids]
+    elif isinstance(index, Iterable):
+        _mind_order(list(index), origin_of(context).index)
     return values
+
+
+def _mind_order(index: list[Hashable], rows: Any) -> None:
+    """The frame may have been shuffled with the labels and then numbered afresh, or not."""
+    if rows is not None and index != list(rows) and set(index) == set(rows):
+        warn(
+            "The labels have the frame's index in another order, and were matched by position. "
+            "Pass labels.loc[frame.index] to match them by index, or labels.to_numpy() if all is "
+            "well."
+        )
 
 
 def _from_labels(values: Sequence[Any], where: str) -> Attacks:

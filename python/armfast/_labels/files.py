@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
+from armfast._basics.spelling import spelled
 from armfast._basics.text import counted, shown, some
 from armfast._basics.warn import warn
 from armfast._read.tables.guesses.names import names_a_summary
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import spelled
 
 if TYPE_CHECKING:
     from armfast._read.files.source import Source
@@ -100,7 +100,11 @@ def read_listing(path: Any, find: Find, n_rows: int) -> Listing:
     # A file that lists every row cannot be a list of the attacks alone.
     every = len(rows) >= n_rows > 1 and any(_matches(c, find) == n_rows for c in columns)
     named = [j for j in others if _holds_labels(header[j], columns[j], False)]
-    unnamed = [j for j in others if _holds_labels("", columns[j], every or not header[j])]
+    unnamed = [
+        j
+        for j in others
+        if _holds_labels("", columns[j], every or not header[j] or _says_so(columns[j]))
+    ]
     labels = max(named or unnamed, default=None)
     # Names come first, as a column of counts may happen to match rows that are only numbered.
     candidates = [j for j in range(len(used)) if j not in (kinds, labels)] or [0]
@@ -117,6 +121,8 @@ def read_listing(path: Any, find: Find, n_rows: int) -> Listing:
             f"{name} lists every row, and no labels were found in {some(rest)}, so all would be "
             "attacks. Labels must be 1 for an attack and 0 otherwise."
         )
+    else:
+        _mind_other_columns(name, {header[j]: columns[j] for j in others if j != ids})
     for row in np.flatnonzero(wanted).tolist():
         if not columns[ids][row]:
             raise InputError(f"{place(row)} of {name} has no id")
@@ -128,6 +134,25 @@ def _holds_labels(name: str, cells: list[str], by_content: bool) -> bool:
     if LABEL_NAME.fullmatch(name.lower()):
         return meanings != {None}  # Otherwise it only says what kind of attack each row is.
     return by_content and meanings == {False, True}
+
+
+def _says_so(cells: list[str]) -> bool:
+    """Whether the cells are labels by their own words. A 1 or a yes may answer any question."""
+    return not any(spelled(cell).lower() in ("0", "1", "yes", "no") for cell in set(cells))
+
+
+def _mind_other_columns(name: str, columns: dict[str, list[str]]) -> None:
+    """Warn of a column that may call some of the listed rows benign."""
+    for heading, cells in columns.items():
+        meanings = {cell: meaning(cell) for cell in dict.fromkeys(cells)}
+        benign = [cell for cell, attack in meanings.items() if attack is False]
+        if benign and (None not in meanings.values() or _says_so(benign)):
+            warn(
+                f"Every id in {name} was taken for an attack, though the column {shown(heading)} "
+                f"holds {shown(benign[0])}. If that marks benign rows, list only the attacks, or "
+                "add a column 'label' of 1 and 0."
+            )
+            return
 
 
 def _matches(cells: list[str], find: Find) -> int:

@@ -90,11 +90,13 @@ class Model:
             context, unseen = context.aligned(self._vocabulary, settings)
         else:
             context, unseen = self._vocabulary.align(context, settings)
+        weighs_unseen = METHODS[str(options.method)].weighs_unseen
         for note in context.notes[n_notes:]:
-            if message_of(note).kind == "missing columns":
+            kind = message_of(note).kind
+            if kind == "missing columns" or (kind == "new columns" and weighs_unseen):
                 warn(note)
         scorer = self._scorer
-        if unseen is not None and not METHODS[str(options.method)].weighs_unseen:
+        if unseen is not None and not weighs_unseen:
             scorer = ReportingUnseen(scorer, unseen)
             template = "{} They add nothing to the scores; see explain(row)."
             warn(words(template, context.notes[-1], kind="unseen"))

@@ -55,11 +55,11 @@ def naming(file: str) -> Iterator[None]:
 
 def read_table(source: Source, options: TableOptions) -> Table | Context:
     """What a file that is not a log holds: a table without its totals, or a finished context."""
-    from armfast._read.tables.guesses.totals import without_totals
+    from armfast._read.tables.guesses.rows import tidied_rows
 
     with naming(source.name):
         found = _read_table(source, options)
-        return without_totals(found, options.known) if isinstance(found, Table) else found
+        return tidied_rows(found, options) if isinstance(found, Table) else found
 
 
 def _read_table(source: Source, options: TableOptions) -> Table | Context:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import message_of, words
+from armfast._basics.text import printable
 from armfast._contexts.context import Context, changed
 from armfast._read.files.source import Openable, Source
 from armfast._read.formats import naming, read_table
@@ -18,6 +20,7 @@ from armfast._read.tables.guesses import DOUBT
 from armfast._read.tables.options import COLUMN_OPTIONS, FILE_OPTIONS, TableOptions
 
 _TABLE_OPTIONS = (*COLUMN_OPTIONS, *FILE_OPTIONS)
+_ABOUT = re.compile(r"(.*[/\\:])?(readme|licen[cs]e|copying|notice)([.](md|txt|rst))?", re.I | re.S)
 
 
 def read_paths(
@@ -71,6 +74,18 @@ def _advise(error: InputError, source: Source) -> None:
 
 
 def _read_tables(sources: Sequence[Source], options: TableOptions) -> Context:
+    """A folder or an archive of tables often has a text about them too."""
+    about = [own for own in sources if own.found and _ABOUT.fullmatch(own.name)]
+    if not 0 < len(about) < len(sources):
+        return _combine(sources, options)
+    context = _combine([own for own in sources if own not in about], options)
+    note = (
+        f"Left out {printable(', '.join(own.name for own in about))}, as its name suggests prose."
+    )
+    return changed(context, notes=(note, *context.notes))
+
+
+def _combine(sources: Sequence[Source], options: TableOptions) -> Context:
     if len(sources) == 1:
         from armfast._read.tables.contexts import context_of
 

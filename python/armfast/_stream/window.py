@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from armfast._basics.errors import InputError
 from armfast._basics.options import whole_number
-from armfast._contexts.context import Context, from_merged, trail_of
+from armfast._basics.warn import warn
+from armfast._contexts.context import Context, from_merged, origin_of, trail_of
 from armfast._contexts.schema import Schema, Use
 from armfast._contexts.trail import Trail
 from armfast._methods.choice import choose
@@ -92,6 +93,7 @@ class Window:
         if not batch.shape[0]:
             return
         push = batch, None if self._span is None else self._times_of(batch, times)
+        self._mind_numbered(batch)
         after = habit.after(push, reading, loaded=loaded)
         pushes = [push]
         if habit.early:
@@ -102,6 +104,19 @@ class Window:
         self._habit = after
         for context, seconds in pushes:
             self._add(context, seconds)
+
+    def _mind_numbered(self, batch: Context) -> None:
+        """A filter leaves a frame with numbers that pass for ids, and the next has them too."""
+        index = origin_of(batch).index
+        if index is None or index.name is not None or index.dtype.kind != "i":
+            return
+        taken = not isinstance(batch.ids, range) and list(batch.ids) == list(index)
+        if taken and any(name in self._serial_of for name in batch.ids):
+            warn(
+                "The numbers in the frame's index were taken for ids, so rows were merged with "
+                "earlier ones that have the same. Push frame.reset_index(drop=True) to add them "
+                "as new rows, or name the index if it holds ids."
+            )
 
     def _add(self, batch: Context, seconds: NDArray[np.float64] | None) -> None:
         incoming, trail = _columns_of(batch), trail_of(batch)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from armfast._read.tables.spelling import tidied
+from armfast._basics.spelling import duration, tidied
 
 _CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺¢]|USD|EUR|GBP|CHF|JPY)"
 # A sign or the brackets of accountants, a currency on either side, and digits with their marks.
@@ -55,7 +55,7 @@ def amounts(values: Sequence[Any], mark: str = "") -> NDArray[np.float64]:
 
 
 def amount(value: Any, mark: str = "") -> float:
-    """One cell's number, or NaN."""
+    """One cell's number, or NaN. With the ``mark`` ":", a text such as 1:30 is a duration."""
     try:
         if isinstance(value, str):
             if mark != "," and "_" not in value:
@@ -63,7 +63,9 @@ def amount(value: Any, mark: str = "") -> float:
                     return float(value)
                 except ValueError:
                     pass
-            return _written(value, mark or ".")
+            if ":" in value:
+                return duration(value, bare=mark == ":")
+            return _written(value, "," if mark == "," else ".")
         if isinstance(value, datetime.timedelta):
             return value.total_seconds()
         if isinstance(value, np.timedelta64):

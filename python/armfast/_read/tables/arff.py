@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from armfast._basics.errors import InputError
+from armfast._basics.spelling import spelled, tidied
 from armfast._basics.text import counted, shown
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.columns import Roles
@@ -15,7 +16,6 @@ from armfast._read.tables.delimited import read_cells
 from armfast._read.tables.layout import Layout
 from armfast._read.tables.lines import decoded, legacy, repair_encoding, whole_lines
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import spelled, tidied
 from armfast._read.tables.table import Table
 
 _START = re.compile(rb"(?:\s*%[^\r\n]*[\r\n])*\s*@(?:relation|attribute)\s", re.I)

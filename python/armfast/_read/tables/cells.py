@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.ragged import offsets, take_rows
-from armfast._read.tables.spelling import is_missing
+from armfast._basics.spelling import is_missing
 
 Rows = tuple[NDArray[np.int64], NDArray[np.uint32]]
 
@@ -137,6 +137,16 @@ class Cells:
         indptr, entries = take_rows(self.indptr, self.entries, rows)
         return dataclasses.replace(
             self, indptr=indptr, entries=entries, place=lambda row: self.place(int(rows[row]))
+        )
+
+    def replaced(self, column: int, codes: NDArray[np.uint32]) -> "Cells":
+        """The table with the values of these numbers in a column."""
+        rows = np.repeat(np.arange(self.n_rows), np.diff(self.indptr))
+        kept, new = self.columns[self.entries] != column, np.flatnonzero(codes != column)
+        rows, entries = np.r_[new, rows[kept]], np.r_[codes[new], self.entries[kept]]
+        indptr = offsets(np.bincount(rows, minlength=self.n_rows))
+        return dataclasses.replace(
+            self, indptr=indptr, entries=entries[np.argsort(rows, kind="stable")]
         )
 
     def rows(self, feature_of: NDArray[np.int32]) -> Rows:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import given, words
+from armfast._basics.spelling import BITS, PLACEHOLDERS, is_blank, is_missing, spelled
 from armfast._basics.text import shown
 from armfast._contexts.schema import Reading, Use
 from armfast._read.tables.amounts import amount, amounts, decimal_mark
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.options import TableOptions, position
-from armfast._read.tables.spelling import BITS, PLACEHOLDERS, is_blank, is_missing, spelled
 from armfast._read.tables.times import day_order, moments
 
 # A look at this many of a column's values tells whether the rest deserve one.
@@ -135,6 +135,12 @@ class Column:
         return decimal_mark(self.values)
 
     @functools.cached_property
+    def like_clocks(self) -> bool:
+        """Whether its cells are written as 1:30 or 00:01:30, which may be times or durations."""
+        clocks = (isinstance(v, str) and ":" in v and amount(v, ":") >= 0 for v in self.glance)
+        return 2 * sum(clocks) > len(self.glance)
+
+    @functools.cached_property
     def numbers(self) -> NDArray[np.float64]:
         """Each value as a number, or NaN."""
         return amounts(self.values, self.mark)
@@ -189,4 +195,6 @@ class Column:
                 numbers = self.numbers if self.has_numbers else np.full(len(self.codes), np.nan)
                 self._seconds[order] = moments(self.values, numbers, order)
             return self._seconds[order]
+        if self.like_clocks:
+            return amounts(self.values, ":")
         return self.numbers if self.mark or reading.style != "," else amounts(self.values, ",")

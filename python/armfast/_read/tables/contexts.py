@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
 from armfast._basics.ragged import offsets
+from armfast._basics.spelling import is_missing, natural_order, spelled, tidied
 from armfast._basics.text import shown
 from armfast._contexts.context import Context, Origin, from_rows
 from armfast._contexts.schema import LEFT_OUT, Reading, Schema, Use
@@ -21,7 +22,6 @@ from armfast._read.tables.guesses.baskets import look_like_counts
 from armfast._read.tables.guesses.plan import plan_of
 from armfast._read.tables.guesses.shapes import Plan
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import is_missing, natural_order, spelled, tidied
 from armfast._read.tables.table import Table
 
 # Up to this many rows may be too few to tell a column's kind. So their cells are kept to the

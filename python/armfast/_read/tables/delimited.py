@@ -7,6 +7,7 @@ import numpy as np
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Option, message_of, words
+from armfast._basics.spelling import tidied
 from armfast._basics.text import counted, shown
 from armfast._contexts.context import Context
 from armfast._read.files.source import HEAD
@@ -19,7 +20,6 @@ from armfast._read.tables.guesses.ids import id_candidates
 from armfast._read.tables.layout import Layout, find_layout
 from armfast._read.tables.lines import decoded, legacy, repair_encoding, without_markdown
 from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
-from armfast._read.tables.spelling import tidied
 from armfast._read.tables.table import Table
 from armfast._read.tables.transactions import Spmf, from_transactions
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.ragged import offsets, take_rows
+from armfast._basics.spelling import is_blank, natural_order, spelled, split_items
 from armfast._contexts.schema import Reading, Use
 from armfast._read.tables.cells import Cells, Rows
 from armfast._read.tables.columns import Column
 from armfast._read.tables.ranges import range_features
-from armfast._read.tables.spelling import is_blank, natural_order, spelled, split_items
 from armfast._read.tables.table import Table
 from armfast._read.tables.times import time_codes, time_features
 

@@ -13,6 +13,7 @@ from armfast._basics.messages import Option, words
 from armfast._basics.text import shown
 from armfast._read.tables.cells import Coded, code_numbers, code_objects, gather
 from armfast._read.tables.columns import Roles
+from armfast._read.tables.guesses.names import names_a_basket
 from armfast._read.tables.options import TableOptions
 from armfast._read.tables.table import Table
 
@@ -71,8 +72,10 @@ def frame_table(frame: Any, options: TableOptions) -> Table:
         index = frame.index
         if options.id_column is not None and options.id_column == index.name:
             frame = frame if options.id_column in frame.columns else frame.reset_index()
+        grouped = options.id_column is None and _groups_lines(frame, options)
+        frame = frame.reset_index() if grouped else frame
         columns, code = (series for _, series in frame.items()), code_pandas
-        labels = Labels.of(index) if options.id_column is None else None
+        labels = Labels.of(index) if options.id_column is None and not grouped else None
     elif _is_arrow(frame):
         columns, code = frame.columns, _code_arrow
     else:
@@ -91,6 +94,14 @@ def frame_table(frame: Any, options: TableOptions) -> Table:
     if is_pandas(frame):
         table.index = index
     return table if labels is None else labels.applied(table)
+
+
+def _groups_lines(frame: Any, options: TableOptions) -> bool:
+    """Whether a pandas index holds the orders of order lines, and so is a column like any other."""
+    index = frame.index
+    if index.name is None or index.name in frame.columns or index.is_unique:
+        return False
+    return options.kind == "pairs" or names_a_basket(index.name)
 
 
 @dataclasses.dataclass

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from armfast._basics.errors import InputError
+from armfast._basics.spelling import is_missing
 from armfast._basics.text import shown
 from armfast._contexts.context import Context, from_rows
-from armfast._read.tables.spelling import is_missing
 
 
 def from_itemsets(rows: Iterable[Iterable[Hashable]] | Mapping[Any, Iterable[Hashable]]) -> Context:

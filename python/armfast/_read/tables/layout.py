@@ -7,12 +7,17 @@ from collections.abc import Hashable, Iterator
 from armfast import _core
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
+from armfast._basics.spelling import BITS, spelled, tidied
 from armfast._read.files.unpack import peek
 from armfast._read.tables.guesses.baskets import lines_of_items
-from armfast._read.tables.guesses.headers import FirstLine, groups_columns, judge_first_line
+from armfast._read.tables.guesses.headers import (
+    FirstLine,
+    groups_columns,
+    judge_first_line,
+    names_columns,
+)
 from armfast._read.tables.guesses.names import may_name_an_id
 from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
-from armfast._read.tables.spelling import BITS, spelled, tidied
 
 DELIMITERS = ",\t;| "
 
@@ -207,13 +212,22 @@ def _is_title(records: list[Record], width: int) -> bool:
     (line, cells), (next_line, following) = records[:2]
     filled = _filled(cells)
     if len(cells) == width and (filled > 1 or width == 1) and filled >= _filled(following):
-        return False
+        return _is_set_off(records)
     # Lines of 0 and 1 are rows, so what is right above them is their header, however wrong.
     if _are_bits(records[1:2]) and not _may_be_header(following):
         return filled == 1 < width - 1
     if _are_bits(records[2:]) or filled == 1 or (_is_comment(cells) and len(cells) != width):
         return True
     return filled < width and (next_line > line + 1 or 2 * filled <= width)
+
+
+def _is_set_off(records: list[Record]) -> bool:
+    """A title may have as many commas as the table. But a gap follows it, and then the header."""
+    lines = [line for line, _ in records[:3]]
+    if lines[1] == lines[0] + 1 or lines[2:] != [lines[1] + 1] or "\n" in "".join(records[0][1]):
+        return False
+    header, *rows = ([tidied(cell) for cell in cells] for _, cells in records[1:])
+    return len(header) > 1 and names_columns(header, rows)
 
 
 def _may_be_header(cells: list[str]) -> bool:

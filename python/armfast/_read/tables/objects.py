@@ -8,7 +8,9 @@ import numpy as np
 
 from armfast import _core
 from armfast._basics.errors import InputError
+from armfast._basics.extras import is_a
 from armfast._basics.messages import message_of, words
+from armfast._basics.spelling import is_missing, spelled
 from armfast._basics.text import counted
 from armfast._basics.threads import unlimited
 from armfast._contexts.context import Context, changed, from_merged
@@ -17,22 +19,29 @@ from armfast._contexts.schema import Schema
 from armfast._read.tables.cells import Coded, code_numbers, code_objects, gather
 from armfast._read.tables.columns import Roles
 from armfast._read.tables.contexts import context_of
-from armfast._read.tables.frames import frame_table, is_frame, nested
+from armfast._read.tables.frames import Labels, frame_table, is_frame, nested
 from armfast._read.tables.guesses import doubt
 from armfast._read.tables.guesses.baskets import lists_items
-from armfast._read.tables.guesses.containers import equal_lists, holds_columns, may_hold_columns
-from armfast._read.tables.guesses.totals import without_totals
+from armfast._read.tables.guesses.containers import (
+    equal_lists,
+    holds_columns,
+    may_hold_columns,
+    share_their_words,
+)
+from armfast._read.tables.guesses.rows import tidied_rows
 from armfast._read.tables.itemsets import from_itemsets
 from armfast._read.tables.options import COLUMN_OPTIONS, TableOptions
-from armfast._read.tables.spelling import is_missing, spelled
 from armfast._read.tables.table import Table
 
 
 def read_object(data: Any, options: TableOptions, settings: _core.Settings | None) -> Context:
     """The context of anything but files."""
+    if (baskets := _listed_baskets(data)) is not None:
+        options.refuse([*COLUMN_OPTIONS, *["format"] * (options.kind != "baskets")], "a series")
+        return baskets
     table = frame_table(data, options) if is_frame(data) else _object_table(data, options)
     if table is not None:
-        return context_of(without_totals(table, options.known), options)
+        return context_of(tidied_rows(table, options), options)
     if isinstance(data, Context):
         options.refuse(["format", *COLUMN_OPTIONS], "a context, which is read already")
         return data
@@ -59,7 +68,7 @@ def read_object(data: Any, options: TableOptions, settings: _core.Settings | Non
 
 def read_records(data: Any, known: Schema) -> Context:
     """A frame or a dictionary of columns as a context with every one of its rows, and no ids."""
-    options = TableOptions("categorical", id_column=False, known=known)
+    options = TableOptions("categorical", id_column=False, known=known, implied=True)
     try:
         return context_of(
             frame_table(data, options) if is_frame(data) else _table(data, options), options
@@ -68,6 +77,18 @@ def read_records(data: Any, known: Schema) -> Context:
         if not message_of(error).advice:
             raise
         raise InputError(words("{} (Only armfast.load takes such options.)", error)) from None
+
+
+def _listed_baskets(data: Any) -> Context | None:
+    """The context of a series of lists, which is what grouping order lines gives."""
+    if not (is_a(data, "pandas", "Series") or is_a(data, "polars", "Series")):
+        return None
+    lists = data.to_list()
+    if not lists or not all(isinstance(own, list | tuple | Set | np.ndarray) for own in lists):
+        return None
+    baskets = from_itemsets(lists)
+    ids = Labels.of(data.index).ids() if is_a(data, "pandas", "Series") else None
+    return baskets if ids is None else changed(baskets, ids=ids)
 
 
 def _is_matrix(rows: Sequence[Any]) -> bool:
@@ -126,14 +147,15 @@ def _dictionary_table(data: Mapping[Any, Any], options: TableOptions, told: bool
         return None
     columns = {name: _column(values) for name, values in data.items()}
     told = told or any(name in options.known.columns for name in data)
-    if not (told or holds_columns([_cells(values[:1000]) for values in columns.values()])):
+    sample = [] if told else [_cells(values[:1000]) for values in columns.values()]
+    if not (told or holds_columns(sample)):
         return None
     table = _table(columns, options)
-    if not told and len(columns) > table.cells.n_rows:
+    if not told and (len(columns) > table.cells.n_rows or share_their_words(sample)):
         table.notes.append(
             doubt(
                 "The dictionary was read as {} of {}. If its keys are ids and its lists hold "
-                "items, give {format='baskets'}.",
+                "items, give {format='baskets'}; if all is well, give {format='categorical'}.",
                 counted(len(columns), "column"),
                 counted(table.cells.n_rows, "row"),
             )

@@ -43,6 +43,8 @@ class TableOptions:
     combine: str | None = None
     # How a model or a window read its earlier tables. Other formats ignore it.
     known: Schema = dataclasses.field(default_factory=Schema)
+    # Whether armfast chose the format itself, which then says less of the columns.
+    implied: bool = False
     # With several tables a listed column need only be in one. This gathers those that were seen.
     seen: set[Hashable] | None = None
 

@@ -163,9 +163,15 @@ def _have_common_features(contexts: list[Context]) -> bool:
 def _near_miss(
     contexts: list[Context], files: list[str], headings: list[frozenset[Hashable]]
 ) -> list[str]:
-    """A doubt about exports that would have been stacked, but for a column more or less."""
-    common, every = frozenset.intersection(*headings), frozenset.union(*headings)
+    """A doubt about exports that would have been stacked, but for a difference in the header."""
     named = [context.ids for context in contexts if not isinstance(context.ids, range)]
+    if shared_id(named) is None and (cause := _spelled_apart(headings)):
+        template = (
+            "The files {} look like parts of one table, but {}, so they were joined side by side. "
+            "To stack them, give them the same header; if all is well, give {combine='join'}."
+        )
+        return [doubt(template, some(files, 3), cause)]
+    common, every = frozenset.intersection(*headings), frozenset.union(*headings)
     if len(common) < 2 or 2 * len(common) <= len(every) or shared_id(named) is not None:
         return []
     differing = sorted(every - common, key=str)
@@ -174,6 +180,15 @@ def _near_miss(
         "have {}. To stack them, give {}; if all is well, give {combine='join'}."
     )
     return [doubt(template, some(files, 3), some(differing), Option("exclude", differing))]
+
+
+def _spelled_apart(headings: list[frozenset[Hashable]]) -> str:
+    """Why these headers differ, if they may be meant for the same."""
+    if len({frozenset(str(name).casefold() for name in heading) for heading in headings}) == 1:
+        return "their headers differ in case"
+    worded = {heading for heading in headings if heading != frozenset(range(len(heading)))}
+    one_width = len(set(map(len, headings))) == 1
+    return "not all have a header" if one_width and len(worded) == 1 else ""
 
 
 def _view_names(paths: list[str]) -> list[str]:

@@ -4,6 +4,9 @@ import dataclasses
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.columns import Column, Roles
 
@@ -28,6 +31,16 @@ class Table:
         """One that can be planned without a change to this."""
         roles = dataclasses.replace(self.roles, features=list(self.roles.features))
         return dataclasses.replace(self, roles=roles, notes=list(self.notes))
+
+    def taken(self, rows: NDArray[np.intp], note: str) -> "Table":
+        """The table with only these rows, and a note that says why."""
+        return dataclasses.replace(
+            self,
+            cells=self.cells.taken(rows),
+            labels=self.labels and [self.labels[row] for row in rows.tolist()],
+            index=None if self.index is None else self.index[rows],
+            notes=[*self.notes, note],
+        )
 
     def column(self, index: int) -> Column:
         if index not in self._columns:

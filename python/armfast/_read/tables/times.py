@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from armfast._basics.spelling import tidied
 from armfast._contexts.schema import Reading, Use
 from armfast._read.tables.ranges import Histogram
-from armfast._read.tables.spelling import tidied
 
 HOUR, DAY = 3600, 86_400
 WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"

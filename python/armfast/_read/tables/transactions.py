@@ -7,12 +7,12 @@ import numpy as np
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import words
+from armfast._basics.spelling import natural_order, tidied
 from armfast._basics.text import shown
 from armfast._contexts.context import Context, from_rows
 from armfast._contexts.schema import Reading, Schema, Use
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.lines import whole_lines
-from armfast._read.tables.spelling import natural_order, tidied
 
 _ITEM_NAME = re.compile(rb"^@ITEM=([0-9]{1,39})=(.*)", re.M)
 _COMMENT = re.compile(rb"^[#%@].*", re.M)

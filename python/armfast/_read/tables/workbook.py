@@ -77,7 +77,10 @@ def sheet_text(source: Source, sheet: str | None) -> tuple[Iterator[bytes], list
         ) from None
     if not others:
         return _as_csv(rows, first.start[1]), []
-    template = "Only the sheet {} of {} was read; it also has {}. Choose one, as with {}."
+    template = (
+        "Only the sheet {} of {} was read; it also has {}. Give {} if that is the right one, or "
+        "name another."
+    )
     advice = Option("sheet", first.name)
     note = doubt(template, shown(first.name), source.name, some(others), advice)
     return _as_csv(rows, first.start[1]), [note]

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from armfast._basics.spelling import BITS, split_items
 from armfast._contexts.schema import Reading, Use
 from armfast._read.tables.amounts import amount
 from armfast._read.tables.columns import Column
 from armfast._read.tables.guesses import names
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import BITS, split_items
 
 SEPARATORS = ",;|"
 # Fewer baskets than this cannot show their shape.
@@ -64,12 +64,15 @@ def lines_of_items(rows: Sequence[Sequence[str]], options: TableOptions) -> Item
     known, widest = options.known, max(map(len, rows))
     strangers = range(min(_ABOVE, len(rows) - 1))
     above = next((i for i in strangers if _shares_a_word(rows[i], rows[i + 1 :])), len(strangers))
-    if list(rows[0]) == list(map(str, range(widest))):  # pandas numbers the columns.
+    after_ids = names.may_name_an_id(rows[0][0])
+    # pandas numbers the columns.
+    if list(rows[0][after_ids:]) == list(map(str, range(widest - after_ids))):
         above = 1
     start = 0
     for i, row in enumerate(rows[: max(1, above)]):
         count, stem = names.numbered_tail(row)
-        numbered = above > 0 and count >= max(2, len(row) - 1) and bool(stem or row[0] in ("", "0"))
+        led = bool(stem) or row[0] == "0" or names.may_name_an_id(row[0])
+        numbered = above > 0 and count >= max(2, len(row) - 1) and led
         even = len({*map(len, rows[i:])}) == 1
         named = above > 0 and len(row) == widest and all(row[1:])
         if any(name in known.columns for name in row) or (numbered and even):

@@ -4,9 +4,14 @@ import re
 
 import numpy as np
 
+from armfast._basics.spelling import spelled
 from armfast._read.tables.columns import Column
-from armfast._read.tables.guesses.names import names_a_code, names_a_time, names_an_amount
-from armfast._read.tables.spelling import spelled
+from armfast._read.tables.guesses.names import (
+    names_a_code,
+    names_a_duration,
+    names_a_time,
+    names_an_amount,
+)
 from armfast._read.tables.times import from_numbers, is_time
 
 # A column is "unique in nearly every row" above this share of distinct values...
@@ -31,6 +36,8 @@ _FEW_VALUES = 10_000
 def is_measurement(column: Column) -> bool:
     """Numbers are a measurement when they are too many for a set of codes or grades."""
     count = len(column.different_numbers)
+    if holds_durations(column):
+        return len(column.codes) > ENOUGH_ROWS
     if not _may_measure(column):
         return False
     if column.fractional:
@@ -76,6 +83,11 @@ def is_serial(column: Column) -> bool:
     return names_a_code(column.name) or (counts_off and not names_an_amount(column.name))
 
 
+def holds_durations(column: Column) -> bool:
+    """Only the name tells a duration such as 00:58:00 from a time of day."""
+    return names_a_duration(column.name) and column.like_clocks
+
+
 def holds_times(column: Column, *, however_few: bool = False) -> bool:
     """Dates and times, unless they are so few that each is a category, as the days of a week are.
 
@@ -83,7 +95,7 @@ def holds_times(column: Column, *, however_few: bool = False) -> bool:
     """
     count = len(column.codes)
     many = count > ENOUGH_ROWS or _seldom_repeats(count, column.filled, SPARSE_SHARE)
-    if not (many or however_few):
+    if not (many or however_few) or holds_durations(column):
         return False
     if column.numeric:
         times = np.isfinite(from_numbers(column.different_numbers))
@@ -110,6 +122,10 @@ def is_id_like(column: Column) -> bool:
     if len(shapes) == 1 and (not column.numeric or names_a_code(column.name)):
         return count >= 10 and 2 * count >= filled
     return _seldom_repeats(count, filled, SPARSE_SHARE)
+
+
+def is_nearly_unique(column: Column) -> bool:
+    return _seldom_repeats(len(column.codes), column.filled, UNIQUE_SHARE)
 
 
 def _seldom_repeats(count: int, filled: int, share: float) -> bool:

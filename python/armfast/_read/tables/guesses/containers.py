@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Mapping, Sequence, Set, Sized
 from numbers import Real
 from typing import Any
 
-from armfast._read.tables.spelling import is_missing
+from armfast._basics.spelling import is_missing
 
 # This many cells of each list are looked at.
 _SAMPLE = 1000
@@ -45,6 +45,15 @@ def holds_columns(lists: Sequence[Sequence[Any]]) -> bool:
     return repeating or (
         len(lists) > 1 and len(cells) == sum(map(len, sets)) and _typed_apart(sets)
     )
+
+
+def share_their_words(lists: Sequence[Sequence[Any]]) -> bool:
+    """Lists that draw on one stock of words may be answers to a survey, or traces of calls."""
+    sets = [set(values[:_SAMPLE]) for values in lists[:_SAMPLE]]
+    words = set().union(*sets)
+    if len(sets) < 3 or len(words) <= 3 or not all(isinstance(word, str) for word in words):
+        return False
+    return 2 * len(words) <= sum(map(len, sets))
 
 
 def may_hold_columns(data: Mapping[Any, Any]) -> bool:

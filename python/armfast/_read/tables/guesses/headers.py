@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from enum import Enum
 
+from armfast._basics.spelling import BITS, PLACEHOLDERS, split_items
 from armfast._read.tables.amounts import amount
 from armfast._read.tables.guesses.baskets import separator_of
 from armfast._read.tables.guesses.names import names_an_id, numbered_tail
-from armfast._read.tables.spelling import BITS, PLACEHOLDERS, split_items
 from armfast._read.tables.times import is_time
 
 # Fewer rows than this show no habits for the first line to share.
@@ -46,6 +46,14 @@ def groups_columns(first: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
         return False
     likeness = [_is_like(second[j], [row[j] for row in below]) for j in range(len(first))]
     return False in likeness and True not in likeness
+
+
+def names_columns(first: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """Whether a line can only be a header: it is all words, and none is like those below it."""
+    rows = [row for row in rows if len(row) >= len(first)]
+    if len(rows) < FEWEST_ROWS or not all(cell and math.isnan(_number(cell)) for cell in first):
+        return False
+    return not any(_is_like(cell, [row[j] for row in rows]) for j, cell in enumerate(first))
 
 
 def _plainly_names(first: Sequence[str]) -> bool:

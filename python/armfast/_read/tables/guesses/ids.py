@@ -2,12 +2,12 @@
 
 from collections.abc import Hashable, Sequence
 
+from armfast._basics.spelling import BITS
 from armfast._contexts.schema import Use
 from armfast._read.tables.columns import Column, Roles
 from armfast._read.tables.guesses.columns import ENOUGH_ROWS, UNIQUE_SHARE, holds_times, is_serial
 from armfast._read.tables.guesses.names import may_name_an_id, names_an_amount, names_an_id
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import BITS
 from armfast._read.tables.table import Table
 
 

@@ -20,6 +20,10 @@ _AMOUNT = re.compile(
     r"|length|width|height|weight|volume|distance|\w*bytes|[kmg]b|duration|elapsed|latency"
     r"|\w*seconds|secs|ms|minutes|hours|days|age|speed|temperature|quantity|qty|count)s?\b"
 )
+_DURATION = re.compile(
+    r"\b(duration|elapsed|latency|length|(run|up|down|wait|lap|cpu|talk|hold|response) ?time"
+    r"|time (taken|spent))\b"
+)
 _TIME = re.compile(r"\b(\w*time|\w*stamp|ts|date|day|epoch|created|updated|modified|when|at)\b")
 _PERIOD = re.compile(r"\b(year|yr|quarter|month|week|season|period|round)s?\b")
 _BASKET = re.compile(
@@ -66,6 +70,11 @@ def names_a_code(name: Hashable) -> bool:
 
 def names_an_amount(name: Hashable) -> bool:
     return bool(_AMOUNT.search(_words(name))) and not names_a_code(name)
+
+
+def names_a_duration(name: Hashable) -> bool:
+    """Whether 00:58:00 under this name is a length of time, and no time of day."""
+    return bool(_DURATION.search(_words(name)))
 
 
 def names_a_quantity(name: Hashable) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from armfast._basics.spelling import spelled
 from armfast._read.tables.columns import Column
 from armfast._read.tables.guesses import names
 from armfast._read.tables.guesses.baskets import FEWEST_BASKETS, REPEAT_SHARE, list_separator
-from armfast._read.tables.spelling import spelled
 from armfast._read.tables.table import Table
 from armfast._read.tables.times import is_time
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Option, given, words
+from armfast._basics.spelling import BITS
 from armfast._basics.text import shown, some
 from armfast._contexts.schema import CATEGORY, FLAG, LEFT_OUT, Reading, Use
 from armfast._read.tables.columns import Column
@@ -15,12 +16,12 @@ from armfast._read.tables.guesses.columns import (
     is_id_like,
     is_likely_measurement,
     is_measurement,
+    is_nearly_unique,
 )
 from armfast._read.tables.guesses.shapes import Plan, plan_shape
 from armfast._read.tables.guesses.telling import tell
 from armfast._read.tables.options import TableOptions
 from armfast._read.tables.ranges import Histogram, cuts_of, far_gaps
-from armfast._read.tables.spelling import BITS
 from armfast._read.tables.table import Table
 from armfast._read.tables.times import repeating_parts
 
@@ -86,7 +87,8 @@ def first_readings(
     if options.kind is None and not readings and not plan.readings:
         _mind_counts(table, new, options)
     beside = any(reading.use is Use.RANGES for reading in (measured or {}).values())
-    return readings | _guessed(new, beside_measurements=beside)
+    declared = options.kind == "categorical" and not options.implied
+    return readings | _guessed(new, beside_measurements=beside, declared=declared)
 
 
 def _said(table: Table, column: Column, options: TableOptions) -> Reading | None:
@@ -99,7 +101,8 @@ def _said(table: Table, column: Column, options: TableOptions) -> Reading | None
     if earlier is not None and earlier.gives_features and earlier.use is not Use.PAIRED:
         return earlier
     if j in table.roles.measurements:
-        if not len(column.different_numbers) and not holds_times(column, however_few=True):
+        measurable = len(column.different_numbers) or column.like_clocks
+        if not measurable and not holds_times(column, however_few=True):
             raise InputError(
                 words(
                     "{} names {}, which holds no number", given("measurements"), shown(column.name)
@@ -141,7 +144,10 @@ def _mind_counts(table: Table, columns: list[Column], options: TableOptions) -> 
         )
 
 
-def _guessed(columns: list[Column], *, beside_measurements: bool) -> dict[int, Reading]:
+def _guessed(
+    columns: list[Column], *, beside_measurements: bool, declared: bool
+) -> dict[int, Reading]:
+    """In a table that is ``declared`` to hold categories, only what cannot be one is not."""
     columns, readings = [c for c in columns if not c.all_bits], {c.index: CATEGORY for c in columns}
     times = {column.index for column in columns if holds_times(column)}
     # One stray fraction among 0s and 1s is a wrong cell.
@@ -149,6 +155,8 @@ def _guessed(columns: list[Column], *, beside_measurements: bool) -> dict[int, R
     beside_measurements = beside_measurements or bool(amounts)
     for column in columns:
         j = column.index
+        if declared and not beside_measurements and not is_nearly_unique(column):
+            continue
         likely = is_likely_measurement(column, beside_measurements=beside_measurements)
         if j in times or j in amounts or likely:
             readings[j] = _measure(column, times=j in times)

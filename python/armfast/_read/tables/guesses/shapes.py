@@ -7,6 +7,7 @@ import numpy as np
 
 from armfast._basics.errors import InputError
 from armfast._basics.messages import Option, words
+from armfast._basics.spelling import spelled
 from armfast._basics.text import shown, some
 from armfast._contexts.schema import FLAG, LEFT_OUT, Reading, Use
 from armfast._read.tables.columns import Column
@@ -15,7 +16,6 @@ from armfast._read.tables.guesses.headers import FirstLine, judge_first_line
 from armfast._read.tables.guesses.ids import find_id
 from armfast._read.tables.guesses.order_lines import Lines, named_lines, order_lines
 from armfast._read.tables.options import TableOptions
-from armfast._read.tables.spelling import spelled
 from armfast._read.tables.table import Table
 
 # The shape of baskets is told from this many rows.

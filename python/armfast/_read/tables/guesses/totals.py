@@ -1,17 +1,16 @@
 """Rows and columns that only add up the others."""
 
-import dataclasses
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
+from armfast._basics.spelling import is_missing
 from armfast._basics.text import counted, shown, some
 from armfast._contexts.schema import Schema
 from armfast._read.tables.amounts import amount
 from armfast._read.tables.cells import Cells
 from armfast._read.tables.guesses.names import names_a_summary, names_a_total
-from armfast._read.tables.spelling import is_missing
 from armfast._read.tables.table import Table
 
 # Labels are looked for in this many rows at each end, and subtotals in at most so many rows in all.
@@ -27,13 +26,7 @@ def without_totals(table: Table, known: Schema) -> Table:
         first, label = next(iter(rows.items()))
         which = f"{cells.place(first)} ({shown(label)})" if label else cells.place(first)
         more = f" and {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
-        table = dataclasses.replace(
-            table,
-            cells=cells.taken(staying),
-            labels=table.labels and [table.labels[row] for row in staying.tolist()],
-            index=None if table.index is None else table.index[staying],
-            notes=[*table.notes, f"Left out the totals in {which}{more}."],
-        )
+        table = table.taken(staying, f"Left out the totals in {which}{more}.")
     margin = _total_column(table, beside_totals=bool(rows))
     if margin is not None and table.cells.names[margin] not in known.columns:
         table.roles.features.remove(margin)
@@ -121,8 +114,10 @@ class _Sums:
         if label is None:
             # With no name to go by, chance must be ruled out, and no other cell may be filled.
             texts = [cells.values[v] for v in cells.row(row)[~np.isfinite(own)].tolist()]
-            unlabelled = sum(not is_missing(text) for text in texts) <= 1
-            return unlabelled and (summed == stated).all() and (summed & (terms > 2)).sum() >= 2
+            filled = sum(not is_missing(text) for text in texts)
+            enough = 1 if texts and not filled else 2
+            fitting = (summed == stated).all() and (summed & (terms > 2)).sum() >= enough
+            return filled <= 1 and fitting
         means = sums / max(1, len(rows))
         averaged = stated & (np.abs(own - means) <= 0.01 * np.abs(means) + 0.005) & (own % 1 != 0)
         right = summed | averaged

@@ -1,6 +1,7 @@
 """One spelling for each value, so that a table means the same however it was saved."""
 
 import decimal
+import math
 import re
 import sys
 import unicodedata
@@ -22,6 +23,10 @@ _WORDS = {"true": "1", "false": "0", "-0.0": "0"}
 # With three decimals the mark may be one for thousands, except in 0.000 and 1.000.
 _WHOLE = re.compile(r"(-?[1-9][0-9]*)[.,](?:0{1,2}|0{4,})|([01])[.]0+|(0),0+")
 _EXPONENT = re.compile(r"-?[0-9](?:\.[0-9]{1,20})?[eE]\+0[0-9]")
+_CLOCK = r"(?P<clock>[0-9]{1,9}(?::[0-5][0-9]){1,2}(?:[.][0-9]{1,9})?)"
+# As pandas, Python and spreadsheets write one: "1 days 02:03:04", "1 day, 2:03:04", "26:03:04".
+_DURATION = re.compile(rf"(?:(?P<days>-?[0-9]{{1,9}}) days?,? [+]?)?{_CLOCK}")
+_MIDNIGHT = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00:00(?:[.]0+)?")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:,[0-9]{3})*(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?%?")
 
 
@@ -62,6 +67,26 @@ def spelled(value: Any) -> str:
     if isinstance(value, bool | np.bool_) or (isinstance(value, float) and value.is_integer()):
         return str(int(value))
     return spelled(value.decode(errors="backslashreplace") if type(value) is bytes else str(value))
+
+
+def duration(text: str, *, bare: bool) -> float:
+    """The seconds that a text spells, or NaN. A ``bare`` 1:30 counts too: it is 90."""
+    match = _DURATION.fullmatch(tidied(text))
+    if match is None or not (bare or match["days"]):
+        return math.nan
+    parts = reversed(match["clock"].split(":"))
+    return int(match["days"] or 0) * 86_400 + sum(float(p) * 60.0**i for i, p in enumerate(parts))
+
+
+def loosely(feature: str) -> tuple[str, str]:
+    """A feature's column and value, as they are whatever file or library the table came through."""
+    column, _, value = feature.partition("=")
+    value = spelled(value)
+    if day := _MIDNIGHT.fullmatch(value):
+        value = day[1]
+    elif value.count(":") == 2 and not math.isnan(seconds := duration(value, bare=True)):
+        value = spelled(seconds)
+    return tidied(column), value
 
 
 def split_items(text: str, separator: str) -> list[str]:
