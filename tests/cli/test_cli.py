@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from armfast._cli import main
+from armfast._cli.terminal import progress_text
 
 TABLE = """id,a,b,c,d,e
 =1+1,0,1,1,0,1
@@ -120,6 +121,18 @@ def test_standard_input_and_a_narrow_encoding():
     text = TABLE.replace("\nr,", "\n\u0436,").encode()
     done = subprocess.run(command, input=text, capture_output=True, env=environment, check=True)
     assert rb"\u0436" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("step", "text"),
+    [
+        (("reading bytes", 10**15, 0), "reading 1,000,000,000 MB"),
+        (("reading bytes", 10**6, 4 * 10**6), "reading 1 of 4 MB [#####               ]"),
+        (("mining", 10**15, 2), "mining [####################]"),
+    ],
+)
+def test_the_line_of_progress_stays_short(step, text):
+    assert progress_text(*step) == text
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -51,6 +51,15 @@ def progress_line(stage: str) -> Iterator[Progress | None]:
         raise ArmfastError(words("out of memory while {}; {}", stage, advice)) from None
 
 
+def progress_text(stage: str, done: int, total: int) -> str:
+    """It has a bar unless the work is one step, or its ``total`` is unknown and so 0."""
+    if stage == "reading bytes":
+        stage = f"reading {done / 1e6:,.0f}{f' of {total / 1e6:,.0f}' * bool(total)} MB"
+    if total <= 1:
+        return stage
+    return f"{stage} [{'#' * (BAR_WIDTH * min(done, total) // total):<{BAR_WIDTH}}]"
+
+
 @contextlib.contextmanager
 def _painting(stage: str) -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
@@ -61,10 +70,7 @@ def _painting(stage: str) -> Iterator[Progress | None]:
 
     def update(new_stage: str, done: int, total: int) -> None:
         nonlocal text
-        bar = "#" * (BAR_WIDTH * done // max(total, 1))
-        if new_stage == "reading bytes":
-            new_stage = f"reading {done / 1e6:,.0f}{f' of {total / 1e6:,.0f}' * bool(total)} MB"
-        text = f"{new_stage} [{bar:<{BAR_WIDTH}}]" if total > 1 else new_stage
+        text = progress_text(new_stage, done, total)
 
     def draw() -> None:
         if finished.wait(QUIET_SECONDS):
