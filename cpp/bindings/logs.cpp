@@ -204,6 +204,11 @@ void register_logs(py::module_& module) {
              const auto locked = self.lock();
              self.reader->set_default_host(to_bytes(host));
            })
+      .def("set_day_first",
+           [](SharedReader& self, bool day_first) {
+             const auto locked = self.lock();
+             self.reader->day_first = day_first;
+           })
       .def("take_tally",
            [](SharedReader& self) {
              const auto locked = self.lock();

@@ -84,10 +84,10 @@ void Piece::clear() {
   tally = {}, lines = 0;
 }
 
-void Framer::read(Text text, size_t begin, size_t end, bool last, Symbol default_host,
-                  Piece& piece) {
-  piece_ = &piece, default_host_ = default_host;
+void Framer::read(Text text, size_t begin, size_t end, bool last, FileFacts file, Piece& piece) {
+  piece_ = &piece, default_host_ = file.default_host;
   reading_.emplace(scratch_, piece.tally);
+  reading_->day_first = file.day_first;
   audit_lines_ = {};
   Frame& frame = piece.frame;
   if (!frame.header.empty() && frame.header != header_ && !take_header(frame.header))

@@ -44,6 +44,12 @@ struct Piece {
   void clear();
 };
 
+// What is known of a file beyond its bytes.
+struct FileFacts {
+  Symbol default_host = 0;  // Of the records that name none.
+  bool day_first = false;
+};
+
 // One for each thread.
 class Framer {
  public:
@@ -52,7 +58,7 @@ class Framer {
 
   // Reads the records of `text` that start from `begin` and before `end`, as far as they are whole.
   // `last` says that nothing follows `text`. It starts from `piece.frame`.
-  void read(Text text, size_t begin, size_t end, bool last, Symbol default_host, Piece& piece);
+  void read(Text text, size_t begin, size_t end, bool last, FileFacts file, Piece& piece);
 
  private:
   // Each returns how many bytes it is done with, or 0 if it needs more.
@@ -71,6 +77,9 @@ class Framer {
   // rows.cpp has these.
   size_t step_row(Text text, bool last);
   bool take_header(Text line);
+  // The headings are in `cells_`. With a format, only that is tried, and their case does not
+  // matter.
+  bool take_columns(const Format* in_any_case);
   // Event Viewer's header in another language. Nothing, if it takes more text to tell.
   std::optional<bool> take_viewer_header(Text line, Text following, bool last);
 

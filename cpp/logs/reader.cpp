@@ -122,7 +122,7 @@ size_t LogReader::read(Text text, size_t end, bool last, Runner& runner) {
   const auto read_piece = [&](size_t i, size_t begin, const Frame& frame, Worker& own) {
     pieces_[i].clear();
     pieces_[i].frame = frame;
-    own.framer.read(text, begin, borders[i + 1], last, default_host_, pieces_[i]);
+    own.framer.read(text, begin, borders[i + 1], last, {default_host_, day_first}, pieces_[i]);
     interpret_runs(pieces_[i], own);
   };
 

@@ -48,6 +48,8 @@ class LogReader {
 
   // Fewer bytes than this are not worth a thread. The fuzzer lowers it.
   size_t least_piece = size_t{1} << 17;
+  // Whether 3/4/2025 is in April. Only a finished file can show that, so it is not saved.
+  bool day_first = false;
   Symbols symbols;
   Tally tally;
   AuditAssembler assembler;

@@ -9,6 +9,8 @@ namespace {
 constexpr Text kViewerHeaders[] = {"Level,Date and Time,Source,Event ID,Task Category",
                                    "Level\tDate and Time\tSource\tEvent ID\tTask Category"};
 constexpr size_t kViewerColumns = 5;
+// Each such heading is compared with every name, which a wide table of numbers is spared.
+constexpr size_t kMostColumnsInOneCase = 1000;
 
 }  // namespace
 
@@ -35,37 +37,57 @@ size_t Framer::step_row(Text text, bool last) {
 }
 
 bool Framer::take_header(Text line) {
-  const Names& names = formats_.names();
+  // Databases and data lakes write every heading in one case. The user's own mapping is exact.
+  const auto has = [&](char first) {
+    return std::any_of(line.begin(), line.end(),
+                       [&](char c) { return c >= first && c < first + 26; });
+  };
+  const bool one_case = has('a') != has('A');
   for (const char delimiter : {',', '\t', ';', '|'}) {
     if (scan_csv(line, delimiter, true, cells_).outcome != Outcome::complete) continue;
-    std::vector<Name> columns;
-    record_.entries.clear();
-    for (const RawValue& cell : cells_) {
-      record_.add(columns.emplace_back(names.find(kRoot, trim(cell.text))), "x", Escapes::none);
+    bool taken = false;
+    for (const Format& format : formats_.all()) {
+      if (one_case && cells_.size() > 2 && cells_.size() <= kMostColumnsInOneCase &&
+          is_one_of(format.name, "Windows Defender"))
+        taken = taken || take_columns(&format);
     }
-    const Format* format = formats_.choose(record_);
-    if (!format) continue;
-    const bool viewer = format->name == "Event Viewer";
-    // A spreadsheet that saves the file gives the message an empty heading, or makes one up.
-    if (viewer && columns.size() == kViewerColumns + 1 && columns.back() == kNoName)
-      columns.back() = names.find(kRoot, "Message");
-    columns.push_back(viewer ? names.find(kRoot, "Message") : kNoName);
-    // A table of one's own may have a column such as EventID. An export also says who acted.
-    Reading& reading = *reading_;
-    reading.clear();
-    formats_.fill(*format, record_, kOuter, reading);
-    using enum Field;
-    bool tells = viewer;
-    for (const Field field : {payload, data, details, more_details, message, guid, actor_pid, pid,
-                              new_pid, parent_pid}) {
-      tells |= reading.has(field);
-    }
-    if (!tells) continue;
-    header_ = std::string(line), delimiter_ = delimiter, columns_ = std::move(columns);
+    if (!taken && !take_columns(nullptr)) continue;
+    header_ = std::string(line), delimiter_ = delimiter;
     piece_->frame.header = header_;
     return true;
   }
   return false;
+}
+
+bool Framer::take_columns(const Format* in_any_case) {
+  const Names& names = formats_.names();
+  std::vector<Name> columns;
+  record_.entries.clear();
+  for (const RawValue& cell : cells_) {
+    const Text heading = trim(cell.text);
+    columns.push_back(in_any_case ? formats_.find_in_any_case(*in_any_case, heading)
+                                  : names.find(kRoot, heading));
+    record_.add(columns.back(), "x", Escapes::none);
+  }
+  const Format* format = formats_.choose(record_);
+  if (!format || (in_any_case && format != in_any_case)) return false;
+  const bool viewer = format->name == "Event Viewer";
+  // A spreadsheet that saves the file gives the message an empty heading, or makes one up.
+  if (viewer && columns.size() == kViewerColumns + 1 && columns.back() == kNoName)
+    columns.back() = names.find(kRoot, "Message");
+  columns.push_back(viewer ? names.find(kRoot, "Message") : kNoName);
+  // A table of one's own may have a column such as EventID. An export also says who acted.
+  Reading& reading = *reading_;
+  reading.clear();
+  formats_.fill(*format, record_, kOuter, reading);
+  using enum Field;
+  bool tells = viewer;
+  for (const Field field :
+       {payload, data, details, more_details, message, guid, actor_pid, pid, new_pid, parent_pid}) {
+    tells |= reading.has(field);
+  }
+  if (tells) columns_ = std::move(columns);
+  return tells;
 }
 
 // In every language it has five headings, and then rows with a time, an id, and a sixth cell.
@@ -79,7 +101,8 @@ std::optional<bool> Framer::take_viewer_header(Text line, Text following, bool l
     if (!last && !contains(following, "\n")) return std::nullopt;
     const Outcome outcome = scan_csv(take_until(following, '\n'), delimiter, true, cells_).outcome;
     return cells_.size() + (outcome == Outcome::unfinished) == kViewerColumns + 1 &&
-           contains(cells_[1].text, ":") && to_number(cells_[3].text) && take_header(english);
+           (contains(cells_[1].text, ":") || parse_time(cells_[1].text) != kNoTime) &&
+           to_number(cells_[3].text) && take_header(english);
   }
   return false;
 }

@@ -18,7 +18,9 @@ namespace armfast::logs {
   X(interpreted)     /* Records that `ausearch -i` rewrote. */                              \
   X(undated)         /* Audit records without their stamp. */                               \
   X(zoneless)        /* Events whose time names no zone. */                                 \
-  X(month_first)     /* Those among them whose day and month could be swapped. */          \
+  X(month_first)     /* Events whose day and month could be swapped. */                     \
+  X(day_first)       /* Events whose date has slashes, and can only start with the day. */  \
+  X(untimed)         /* Events whose time is in a form that cannot be read. */              \
   X(undirected)      /* Connections whose direction is not known. */                       \
   X(unknown_call)    /* Audit events with an address, from a call that has no name here. */ \
   X(audit)           /* Audit records that cannot be the cells of a table. */               \

@@ -142,6 +142,9 @@ void Framer::read_inner_texts(Reading& reading, const Format& format) {
     if (data.empty()) continue;
     inner_.entries.clear();
     (data[0] == '{' ? scan_json : scan_xml)(data, formats_.names(), inner_);
+    // An outer "ProcessId" is the log's writer. Other events have their own, which wins over it.
+    if (field == F::data && reading.id(F::event_id) == 5156 && !inner_.entries.empty())
+      reading.drop(F::pid);
     formats_.fill(formats_.windows(), inner_, kInner, reading);
   }
   if (needs_message(reading)) read_message(reading);

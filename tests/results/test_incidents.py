@@ -10,7 +10,7 @@ import armfast
 from armfast import InputError
 from armfast._cli import main
 from hunts import PAYLOAD, SYSTEM, intrusion, load, office, start, text_of
-from log_samples import guid
+from log_samples import guid, read, syscall
 
 STORY = text_of(office() + intrusion())
 OTHER = r"c:\users\bob\svchost.exe"
@@ -209,3 +209,16 @@ def test_a_command_line_stays_text_in_a_tree():
     text = str(armfast.detect(load(text_of([*office(), start(500, PAYLOAD), shell]))).incidents)
     assert all(line.isprintable() for line in text.split("\n"))
     assert r"a \x1b[2J\nIncident 9 of 9 \u202e" in text
+
+
+def test_root_is_user_0_in_a_raw_audit_log():
+    found = armfast.detect(read(syscall(1, 59, pid=7, uid=0) + syscall(2, 59, pid=8, uid=1000)))
+    assert pids(found, found.narrow(user="root").ranking) == [7]
+
+
+def test_a_baseline_of_another_kind_of_host_gets_a_warning():
+    linux = read(
+        "".join(syscall(n, 59, pid=n, exe=f'"/bin/{chr(n) * 3}"') for n in range(100, 112))
+    )
+    with pytest.warns(armfast.ArmfastWarning, match="12 of 12 programs are never"):
+        armfast.detect(linux, baseline=load(STORY))

@@ -1,5 +1,6 @@
 """`armfast watch` as a user runs it."""
 
+import contextlib
 import csv
 import itertools
 import json
@@ -15,7 +16,9 @@ import pytest
 
 from armfast._basics import container
 from armfast._cli import main
+from armfast._cli import watch as watch_command
 from armfast._stream import state
+from armfast._stream.follow import GrowingFile
 from log_samples import event, guid, json_lines, syscall
 from watching import PATIENCE, Running, append, odd, usual
 
@@ -291,3 +294,15 @@ def test_a_campaign_through_a_rotation_and_a_kill(shared, log, saved, once):
     once(whole, "--state", f"{saved}.whole")
     assert processes(saved) == processes(f"{saved}.whole")
     assert len(processes(saved)) > 300
+
+
+def test_a_stop_between_the_halves_of_a_line_is_no_damage(log, monkeypatch, capsys):
+    append(log, usual(1, 60))
+    text, chunks = log.read_bytes(), []
+    monkeypatch.setattr(GrowingFile, "read", lambda _: chunks.append(text) or text[:-30])
+    monkeypatch.setattr(
+        watch_command, "_stop_signals", lambda: contextlib.nullcontext(lambda: chunks)
+    )
+    assert main(["watch", str(log)]) == 0
+    said = capsys.readouterr().err
+    assert "stopped after" in said and "damaged" not in said

@@ -51,6 +51,17 @@ Time from_epoch(Text text) {
   if (whole.size() <= 11) {
     return static_cast<Time>(*value) * kSecond + Numbers{text.substr(whole.size())}.fraction();
   }
+  // Windows counts tenths of a microsecond from 1601, and .NET from the year 1.
+  for (const uint64_t at_1970 : {621'355'968'000'000'000, 116'444'736'000'000'000}) {
+    if (whole.size() == 18 && *value >= at_1970)
+      return static_cast<Time>((*value - at_1970) / 10'000);
+  }
+  // As milliseconds, 20240313150000 would be in the year 2611.
+  if (whole.size() == 14 && whole.starts_with("20")) {
+    const auto part = [&](size_t at) { return whole.substr(at, 2); };
+    return parse_time(concat(whole.substr(0, 4), "-", part(4), "-", part(6), " ", part(8), ":",
+                             part(10), ":", part(12)));
+  }
   while (*value >= 100'000'000'000'000) *value /= 1000;
   return static_cast<Time>(*value);
 }
@@ -60,6 +71,22 @@ int64_t month_named(Text text) {
   const size_t at = Text("jan feb mar apr may jun jul aug sep oct nov dec")
                         .find(std::string{to_lower(text[0]), to_lower(text[1]), to_lower(text[2])});
   return at % 4 == 0 ? static_cast<int64_t>(at / 4 + 1) : -1;
+}
+
+// Takes the word for a half of the day, in the languages whose clocks have twelve hours, and
+// returns the hour at which that half begins, or -1. Some put a narrow or unbreakable space before
+// it.
+int64_t take_half_of_day(Text& rest) {
+  constexpr Text kHalves[] = {"AM|am|a.m.|a. m.|a.\u00a0m.|오전|上午|午前|π.μ.|πμ|SA",
+                              "PM|pm|p.m.|p. m.|p.\u00a0m.|오후|下午|午後|μ.μ.|μμ|CH"};
+  rest = trim(rest);
+  if (!take(rest, "\u202f")) take(rest, "\u00a0");
+  for (const int64_t half : {0, 1}) {
+    for (Text words = kHalves[half]; !words.empty() && !rest.empty() && !is_digit(rest[0]);) {
+      if (take(rest, take_until(words, '|'))) return 12 * half;
+    }
+  }
+  return -1;
 }
 
 }  // namespace
@@ -89,44 +116,55 @@ static Time usual_time(Text text) {
          second * kSecond + fraction;
 }
 
-Time parse_time(Text text) {
+Time parse_time(Text text, bool day_first) {
   if (const Time usual = usual_time(text); usual != kNoTime) return usual;
   if (take(text, "/Date(")) return from_epoch(text.substr(0, text.find_first_of("+-)")));
   if (text.size() < 8) return kNoTime;
   if (is_epoch(text)) return from_epoch(text);
 
+  if (is_one_of(text.substr(0, 3), "Mon Tue Wed Thu Fri Sat Sun")) {
+    take_until(text, ' ');
+    if (text.size() < 8) return kNoTime;
+  }
+
   Numbers numbers{text};
   int64_t year, month, day;
   if (is_letter(text[0])) {
-    month = month_named(text), day = numbers.next(10), year = numbers.next(2);
+    month = month_named(text), day = numbers.next(10);
+    // C's ctime puts the year last.
+    const bool clock_follows = numbers.rest.find(':') == 3 && text[text.size() - 5] == ' ';
+    year = clock_follows ? Numbers{text.substr(text.size() - 4)}.next(0) : numbers.next(2);
   } else if (const size_t name = 2 + is_digit(text[1]); is_letter(text[name])) {
     month = month_named(text.substr(name)), day = numbers.next(0), year = numbers.next(12);
     if (year >= 0 && year < 100) year += 2000;
   } else {
     const int64_t first = numbers.next(0);
     const bool slashes = numbers.rest.starts_with('/');
-    month = numbers.next(1);
-    const int64_t third = numbers.next(1);
+    const size_t gap = 1 + numbers.rest.starts_with(". ");
+    month = numbers.next(gap);
+    const int64_t third = numbers.next(gap);
     year = first > 31 ? first : third, day = first > 31 ? third : first;
-    if (first <= 12 && (slashes || month > 12)) std::swap(month, day);
+    if (first <= 12 && ((slashes && !day_first) || month > 12)) std::swap(month, day);
     if (year >= 0 && year < 100) year += 2000;
   }
   if (year < 1970 || month < 1 || month > 12 || day < 1) return kNoTime;
   const int64_t days = days_since_1970(year, month, day);
   if (days >= days_since_1970(year + month / 12, month % 12 + 1, 1)) return kNoTime;
 
-  int64_t hour = numbers.next(3);
-  if (!numbers.rest.starts_with(':')) return kNoTime;
+  take(numbers.rest, ". ");
+  const bool spaced = numbers.rest.starts_with(' ');
+  int64_t half = take_half_of_day(numbers.rest), hour = numbers.next(6);
+  const char mark = spaced && numbers.rest.starts_with('.') ? '.' : ':';
+  if (!numbers.rest.starts_with(mark)) return kNoTime;
   const int64_t minute = numbers.next(1);
-  const int64_t second = numbers.rest.starts_with(':') ? numbers.next(1) : 0;
+  const int64_t second = numbers.rest.starts_with(mark) ? numbers.next(1) : 0;
   if (std::min({hour, minute, second}) < 0 || hour > 23 || minute > 59 || second > 60) {
     return kNoTime;
   }
   Time time = days * kDay + minute * kMinute + second * kSecond + numbers.fraction();
-  Text rest = trim(numbers.rest);
-  take(rest, "\u202f");  // The narrow space that browsers put before AM and PM.
-  if (take(rest, "AM") || take(rest, "am") || take(rest, "a.m.")) hour %= 12;
-  if (take(rest, "PM") || take(rest, "pm") || take(rest, "p.m.")) hour = hour % 12 + 12;
+  Text rest = numbers.rest;
+  if (half < 0) half = take_half_of_day(rest);
+  if (half >= 0) hour = hour % 12 + half;
   time += hour * kHour;
   if (rest = trim(rest); rest.size() >= 3 && (rest[0] == '+' || rest[0] == '-')) {
     const auto hours = to_number(rest.substr(1, 2));
@@ -140,13 +178,16 @@ Time parse_time(Text text) {
 
 bool has_zone(Text text) {
   const size_t clock = text.find(':');
-  return clock == Text::npos || text.find_first_of("ZU+-", clock) != Text::npos;
+  if (clock == Text::npos) return !contains(text, " ");
+  return text.find_first_of("ZU+-", clock) != Text::npos;
 }
 
-bool may_swap_day_and_month(Text text) {
+DateOrder order_of(Text text) {
+  if (text.substr(0, 3).find('/') == Text::npos) return DateOrder::plain;
   const uint64_t first = to_number(take_until(text, '/')).value_or(0);
   const uint64_t second = to_number(take_until(text, '/')).value_or(0);
-  return first != second && std::min(first, second) >= 1 && std::max(first, second) <= 12;
+  if (first == second || std::min(first, second) < 1 || second > 12) return DateOrder::plain;
+  return first > 12 ? DateOrder::day_first : DateOrder::either;
 }
 
 std::string iso_time(Time time) {

@@ -13,9 +13,9 @@ constexpr Time kSecond = 1000, kMinute = 60 * kSecond, kHour = 60 * kMinute;
 
 // Reads ISO 8601, seconds or smaller units since 1970, "/Date(...)/", and the dates of spreadsheets
 // and portals: "3/4/2025, 9:17:14.613 AM", "17.03.2030 17:46", "4 Mar 2025 09:17" or
-// "Mar 4, 2025 @ 09:17:14". Between slashes the month comes first, unless it cannot. No zone means
-// UTC. kNoTime for anything else.
-Time parse_time(Text text);
+// "Mar 4, 2025 @ 09:17:14". Between slashes the month comes first, unless it cannot or `day_first`
+// is set. No zone means UTC. kNoTime for anything else.
+Time parse_time(Text text, bool day_first = false);
 
 // Whether it starts like a count of seconds, or of smaller units, since 1970.
 bool is_epoch(Text text);
@@ -23,8 +23,9 @@ bool is_epoch(Text text);
 // Whether a time that parse_time reads names its zone, or needs none.
 bool has_zone(Text text);
 
-// Whether the date has slashes, and is another one to those who write the day first.
-bool may_swap_day_and_month(Text text);
+// What a date with slashes shows of the order of day and month. Any other is plain.
+enum class DateOrder { plain, either, day_first };
+DateOrder order_of(Text text);
 
 // As in "2024-01-31T23:59:59.123Z".
 std::string iso_time(Time time);

@@ -15,8 +15,10 @@ constexpr Group kGroups[] = {
     {"interpreter", "wscript cscript mshta python perl ruby php node lua"},
     // Signed parts of Windows that run whatever code they are pointed at.
     {"proxy", "rundll regsvr mshta msbuild installutil regasm regsvcs cmstp odbcconf mavinject hh"},
+    // Debian's redis-server is a link to redis-check-rdb, and an audit log names the link's target.
     {"server", "w3wp sqlservr umworkerprocess httpd apache nginx php-fpm php-cgi lighttpd tomcat "
-               "java uwsgi gunicorn mysqld mariadbd redis-server mongod named vsftpd proftpd"},
+               "java uwsgi gunicorn caddy mysqld mariadbd postgres mongod memcached valkey-server "
+               "redis-server redis-check-rdb named vsftpd proftpd exim slapd"},
     {"viewer", "winword excel powerpnt outlook onenote msaccess mspub visio eqnedt acrord acrobat "
                "wordpad hh soffice.bin"},
     {"remote", "wmiprvse wsmprovhost winrshost scrcons"},

@@ -65,6 +65,7 @@ class Reading {
   Text json;  // The whole record, if it is JSON.
   Event event;
   std::string audit_lines;  // With Verdict::audit.
+  bool day_first = false;   // How this file's dates with slashes are read.
   bool recoded = false;
   // Whether values still have the escapes of a form that they were in before this one.
   bool keeps_json = false, keeps_xml = false;
@@ -107,6 +108,9 @@ class Formats {
 
   // Null if the record is in no format.
   const Format* choose(const Record& record) const;
+  // The name that a format has for a heading in another case, or kNoName.
+  Name find_in_any_case(const Format& format, Text heading) const;
+  std::span<const Format> all() const { return formats_; }
   const Format& windows() const { return formats_[windows_]; }
 
   // Offers the record's values to `reading`. A lower layer wins over a higher one. Fields before

@@ -1,4 +1,5 @@
 // The list of formats. To add one, write its table of names and add a line to kFormats.
+#include <algorithm>
 #include <bit>
 
 #include "logs/formats/formats.hpp"
@@ -23,9 +24,9 @@ constexpr Spelling kWindowsData[] = {
      "Image,SourceImage,NewProcessName,New Process Name,New_Process_Name,Application,"
      "Application Name,Application_Name,ProcessName,Process Name,Process_Name"},
     {F::command_line, "CommandLine,Process Command Line,Process_Command_Line"},
-    {F::user, "User,SourceUser"},
-    {F::user_name, "SubjectUserName,Account Name"},
-    {F::user_domain, "SubjectDomainName,Account Domain"},
+    {F::user, "User,SourceUser,Account"},
+    {F::user_name, "SubjectUserName,Account Name,Account_Name"},
+    {F::user_domain, "SubjectDomainName,Account Domain,Account_Domain"},
     {F::new_user_name, "TargetUserName,Target Subject.Account Name"},
     {F::new_user_domain, "TargetDomainName,Target Subject.Account Domain"},
     {F::integrity, "IntegrityLevel,MandatoryLabel,Mandatory Label,Mandatory_Label"},
@@ -64,7 +65,7 @@ constexpr Spelling kWindowsData[] = {
 constexpr Spelling kWindows[] = {
     {F::payload, "_raw"},
     {F::system, "System"},
-    {F::data, "EventData"},
+    {F::data, "EventData,Payload"},
     {F::message, "Message,message"},
     {F::event_id, "EventID,EventID.Value,EventID.#text,EventId,event_id,EventCode,Id"},
     {F::channel, "Channel,LogName,log_name,EventLog,source"},
@@ -240,7 +241,7 @@ constexpr Format kFormats[] = {
     {"Hayabusa", "RuleTitle,RuleFile", read_matched, kHayabusa,
      "ExtraFieldInfo.,AllFieldInfo.,Details."},
     {"Chainsaw", "authors,logsource.product", read_matched, kWindows, ""},
-    {"EvtxECmd", "ChunkNumber", read_windows, kEvtxECmd},
+    {"EvtxECmd", "ChunkNumber,MapDescription,PayloadData1", read_windows, kEvtxECmd},
     {"Event Viewer", "Date and Time", read_windows, kEventViewer},
     {"Get-WinEvent", "ContainerLog,LevelDisplayName", read_windows, kPowerShell},
     {"Elastic", "winlog.event_id,event.code", read_windows, kElastic, "winlog.event_data."},
@@ -344,6 +345,19 @@ const Format* Formats::choose(const Record& record) const {
   for (const auto& entry : record.entries)
     fitting |= entry.name < signs_.size() ? signs_[entry.name] : 0;
   return fitting ? &formats_[static_cast<size_t>(std::countr_zero(fitting))] : nullptr;
+}
+
+Name Formats::find_in_any_case(const Format& format, Text heading) const {
+  const std::vector<Use>& uses = uses_[static_cast<size_t>(&format - formats_.data())];
+  const auto alike = [](char a, char b) { return to_lower(a) == to_lower(b); };
+  Name best = kNoName;
+  for (Name name = 0; name < uses.size() && !heading.empty(); ++name) {
+    if (uses[name].field == Field::count) continue;
+    const Text key = names_.key_at_root(name);
+    const bool fits = std::equal(key.begin(), key.end(), heading.begin(), heading.end(), alike);
+    if (fits && (best == kNoName || uses[name].rank < uses[best].rank)) best = name;
+  }
+  return best;
 }
 
 void Formats::fill(const Format& format, const Record& record, Layer layer, Reading& reading,

@@ -57,7 +57,16 @@ int64_t Reading::id(Field field) {
 }
 
 Text Reading::account(Field name, Field domain) {
-  const Text user = text(name), realm = text(domain);
+  // Splunk lists the creator of a process and then its own account, which is "-" if it is the same.
+  const auto last_known = [](Text lines) {
+    Text known;
+    while (!lines.empty()) {
+      if (const Text line = trim(take_until(lines, '\n')); !line.empty() && line != "-")
+        known = line;
+    }
+    return known;
+  };
+  const Text user = last_known(text(name)), realm = last_known(text(domain));
   if (user.empty() || realm.empty() || contains(user, "\\")) return user;
   return arena.keep(concat(realm, "\\", user));
 }
@@ -67,13 +76,15 @@ void Reading::read_host_and_time() {
   event.time = parse_time(text(Field::utc_time));
   Text clock = text(Field::logged_time);
   bool is_local = contains(clock, " @ ");  // Kibana shows the time of the browser.
-  if ((event.clock = parse_time(clock)) == kNoTime) {
-    event.clock = parse_time(clock = text(Field::local_time));
+  if ((event.clock = parse_time(clock, day_first)) == kNoTime && has(Field::local_time)) {
+    event.clock = parse_time(clock = text(Field::local_time), day_first);
     is_local = event.clock != kNoTime && !has_zone(clock);
   }
-  if (is_local && event.time == kNoTime) {
-    ++tally.zoneless;
-    tally.month_first += may_swap_day_and_month(clock);
+  if (event.time == kNoTime) {
+    const DateOrder order = order_of(clock);
+    tally.zoneless += is_local, tally.untimed += event.clock == kNoTime && !clock.empty();
+    tally.month_first += order == DateOrder::either && !day_first;
+    tally.day_first += order == DateOrder::day_first;
   }
   if (event.time == kNoTime) event.time = event.clock;
   if (event.clock == kNoTime) event.clock = event.time;

@@ -50,7 +50,7 @@ Verdict read_defender(Reading& reading) {
                  reading.account(F::parent_user, F::parent_user_domain),
                  reading.text(F::parent_command_line),
                  reading.id(F::parent_pid),
-                 parse_time(reading.text(F::parent_born))};
+                 parse_time(reading.text(F::parent_born), reading.day_first)};
   if (action == "ProcessCreated" || (action.empty() && reading.has(F::actor_pid))) {
     event.parent = event.actor;
     event.actor = {{},
@@ -58,7 +58,7 @@ Verdict read_defender(Reading& reading) {
                    reading.account(F::user_name, F::user_domain),
                    reading.text(F::command_line),
                    reading.id(F::actor_pid),
-                   parse_time(reading.text(F::born))};
+                   parse_time(reading.text(F::born), reading.day_first)};
     if (event.actor.born != kNoTime) event.time = event.clock = event.actor.born;
     event.life = Life::starts;
     event.add(Act::does, "is started");

@@ -202,8 +202,10 @@ Row ByName::find_twin(const Step& step) {
       const bool same_command = process.command_line.symbol == step.actor.command_line;
       bool twin;
       if (process.start_sources & bit_of(step.source)) {
-        twin =
-            distance == 0 && same_command;  // An export repeats an event for each rule it matches.
+        // An export repeats an event for each rule it matches, and another may drop the fraction.
+        const bool rounded = step.clock % kSecond == 0 || process.from % kSecond == 0;
+        twin = same_command &&
+               (distance == 0 || (rounded && step.clock / kSecond == process.from / kSecond));
       } else if (process.start_sources) {
         const Time off_zone = std::min(distance % kZoneStep, kZoneStep - distance % kZoneStep);
         twin = distance <= kDelay ||

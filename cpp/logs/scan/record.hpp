@@ -33,6 +33,8 @@ class Names {
     return name != kNoName || key.find('.') == Text::npos ? name : find_dotted(outer, key);
   }
   Role role(Name name) const { return parts_[name].role; }
+  // Empty for a name within another.
+  Text key_at_root(Name name) const { return parts_[name].outer == kRoot ? parts_[name].key : ""; }
   size_t size() const { return parts_.size(); }
 
  private:

@@ -7,7 +7,7 @@ import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,9 @@ from armfast._models.scoring import as_read_by, fitted, hunts, score
 from armfast._read.logs.options import checked_views
 from armfast._results.result import Result
 from armfast._results.rules import Rules
+
+if TYPE_CHECKING:
+    from armfast._methods.hunt.scorer import Hunt
 
 KIND, VERSION = "model", 2
 
@@ -83,7 +86,11 @@ class Model:
         if self._vocabulary.hunts:
             if trail_of(context) is None and on_workers(context):
                 raise InputError("the model was fitted on logs, and cannot score a Dask table")
-            return score(self._vocabulary.as_log(context, settings), self._scorer, options)
+            context = self._vocabulary.as_log(context, settings)
+            found = score(context, self._scorer, options)
+            if not on_workers(context) and (misfit := cast("Hunt", self._scorer).misfit(context)):
+                warn(misfit)
+            return found
         context = with_views(context, self._vocabulary.log_views or PAPER_VIEWS)
         n_notes = len(context.notes)
         if on_workers(context):

@@ -24,10 +24,11 @@ Mask = NDArray[np.bool_]
 
 FIELDS = ("executable", "command_line", "parent", "user", "host")
 # The shorter name under which each is known too: a file's name, a user or a host without a domain.
+# A raw audit log has only numbers for users, and 0 is the one whose name is the same everywhere.
 _SHORT: dict[str, Callable[[str], str]] = {
     "executable": file_name,
     "parent": file_name,
-    "user": lambda name: name.rpartition("\\")[2].partition("@")[0],
+    "user": lambda name: "root" if name == "0" else name.rpartition("\\")[2].partition("@")[0],
     "host": lambda name: name if name.replace(".", "").isdigit() else name.partition(".")[0],
 }
 _TIME = re.compile(

@@ -58,10 +58,10 @@ def follow(
     saving = _Chore(save or (lambda: None))
     # A state can hold events that no round has seen.
     settling.put_off(QUIET_SECONDS)
-    n_alerts, ended = watcher.n_alerts, False
+    n_alerts, ended, caught_up = watcher.n_alerts, False, False
     while not (ended or stopped()):
         chunk = source.read()
-        watcher.name = source.name
+        watcher.name, caught_up = source.name, not isinstance(chunk, bytes)
         if isinstance(chunk, bytes):
             watcher.feed(chunk)
             scoring.ask(SCORE_SECONDS)
@@ -80,7 +80,9 @@ def follow(
             saving.ask(0)
         saving.run_if_due()
     if save is None:
-        watcher.end_file()
+        # A stop can fall between the two halves of a line, which is no damage.
+        if ended or caught_up:
+            watcher.end_file()
         watcher.score(last=True)
     else:
         # A half-written line and an unfinished warm-up go on in the next run.

@@ -1,10 +1,14 @@
 """The details in which real exports differ from the events that they were made from."""
 
+import datetime
+import gzip
 import json
 import random
 
 import pytest
 
+import armfast
+from archives import tarred
 from armfast import ArmfastWarning
 from log_samples import event, flat, guid, lacking, read, rows, syscall, tree, xml
 from stories import Event, csv_line, story
@@ -166,12 +170,90 @@ def test_a_direction_that_is_not_known_is_not_guessed(word, features):
         ("14/03/2031 12:17:14 a.m.", "03-14T00", False),
         ("3/4/2031 9:17:14 PM", "03-04T21", True),
         ("2031/03/04 9:17:14", "03-04T09", False),
+        # These follow the patterns of the Unicode CLDR.
+        ("2031-03-04 오후 9:17:14", "03-04T21", False),
+        ("2031/3/4 上午12:17:14", "03-04T00", False),
+        ("14/03/2031 9:17:14\u202fp.\xa0m.", "03-14T21", False),
+        ("14/3/31 9:17:14 μ.μ.", "03-14T21", False),
+        ("4.3.2031 21.17.14", "03-04T21", False),
+        ("2031. 03. 04. 21:17:14", "03-04T21", False),
+        ("04. 03. 2031. 21:17:14", "03-04T21", False),
+        ("04.03.2031 \u0433. 21:17:14", "03-04T21", False),
+        ("Tue Mar  4 21:17:14 2031", "03-04T21", False),
     ],
 )
 def test_local_times(time, meant, doubt):
     context = read(viewer((4688, message(security(START))), time=time))
     assert context.details["first_seen"][0] == f"2031-{meant}:17:14.000Z"
-    assert "taken for UTC" in context.notes[0] and ("month first" in context.notes[0]) == doubt
+    assert "taken for UTC" in context.notes[0] and ("month first" in context.notes[-1]) == doubt
+
+
+def starts(*times):
+    text = "pid,ppid,path,at\n" + "".join(f"{n},1,/bin/a,{t}\n" for n, t in enumerate(times, 2))
+    return text, {"pid": "pid", "time": "at", "executable": "path"}
+
+
+def test_times_that_are_one_number():
+    """A FILETIME, the ticks of .NET, and the digits of the date."""
+    moment = datetime.datetime(2031, 3, 4, 21, 17, 14)
+    ticks = [
+        (moment - datetime.datetime(year, 1, 1)) // datetime.timedelta(seconds=1) * 10**7
+        for year in (1601, 1)
+    ]
+    text, fields = starts(*ticks, f"{moment:%Y%m%d%H%M%S}")
+    assert set(read(text, fields=fields).details["first_seen"]) == {f"{moment.isoformat()}.000Z"}
+
+
+@pytest.mark.parametrize("pack", [bytes, lambda text: gzip.compress(tarred({"a.csv": text}))])
+def test_one_date_that_starts_with_the_day_settles_the_file(tmp_path, pack):
+    text, fields = starts("12/03/2031 23:59", *["12/03/2031 23:59"] * 5000, "13/03/2031 00:01")
+    (tmp_path / "log").write_bytes(pack(text.encode()))
+    context = armfast.load(tmp_path / "log", fields=fields)
+    assert {time[:10] for time in context.details["first_seen"]} == {"2031-03-12", "2031-03-13"}
+    assert not any("month first" in note for note in context.notes)
+    assert "not for a stream" in read(text, fields=fields).notes[-1]
+
+
+def test_a_time_that_cannot_be_read_is_counted():
+    text, fields = starts("yesterday at noon", "2031-03-04T21:17:14Z")
+    assert "Could not read the time of 1 event." in read(text, fields=fields).notes[0]
+
+
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+@pytest.mark.parametrize("name", ["security, sentinel columns", "defender csv"])
+def test_a_header_in_one_case(name, case):
+    form = WINDOWS_FORMS[name]
+    header, newline, rest = form.write(form.story(0, 60), RNG).text().partition("\n")
+    assert rows(read(case(header) + newline + rest)) == rows(read(header + newline + rest))
+
+
+def test_evtxecmd_without_its_own_columns():
+    logged = security(CONNECT)
+    payload = {"EventData": {"Data": [{"@Name": k, "#text": v} for k, v in logged.data.items()]}}
+    text = "EventId,Channel,ProcessId,Payload\n"
+    text += csv_line([logged.id, "Security", 4, json.dumps(payload)])
+    assert list(read(text).details["pid"]) == [CONNECT.process.pid]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Account", ["LAB\\bob"]),
+        ("Account_Name,Account_Domain", ["bob\n-", "LAB\n-"]),
+        ("Account_Name,Account_Domain", ["PC1$\nbob", "WORKGROUP\nLAB"]),
+    ],
+)
+def test_the_account_in_sentinels_and_splunks_own_columns(header, cells):
+    text = f"EventID,NewProcessId,NewProcessName,{header}\n"
+    assert last(text + csv_line([4688, "0x64", "a.exe", *cells]))["user"] == "LAB\\bob"
+
+
+def test_a_start_is_one_row_with_and_without_its_fraction_of_a_second():
+    def log(*times):
+        own = {"EventID": 4688, "NewProcessId": "0x64", "NewProcessName": "a.exe"}
+        return lines(*(own | {"TimeCreated": f"2031-03-04T21:17:{time}Z"} for time in times))
+
+    assert [read(log("14.250", other)).shape[0] for other in ("14", "14.900", "15")] == [1, 2, 2]
 
 
 def test_both_logs_of_a_host_that_they_do_not_name():

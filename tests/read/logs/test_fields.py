@@ -171,3 +171,20 @@ def test_a_column_of_whole_events_is_pointed_out(spell):
     said = advice_for(io.StringIO("id,entry,flag\n" + text))
     assert "'entry' holds whole events" in said and "rename it to _raw" in said
     assert len(by_pid(read("id,_raw,flag\n" + text, strict=True))) == 8
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (
+            "NODE,EVENT,DATE,TIME,SERIAL_NUM,HOW\n,SYSCALL,03/04/24,00:00:01,1,sh\n",
+            "ausearch --raw",
+        ),
+        ("Event[0]:\n  Log Name: Security\n  Event ID: 4688\n", "/f:xml"),
+        ("\nTimeCreated  : 3/4/2031 9:17:14\nProviderName : A\nId   : 1\n", "ConvertTo-Json"),
+        ("ProcessCommandLine,InitiatingProcessFileName\na b,c.exe\n", "no column of process ids"),
+    ],
+)
+def test_an_export_that_cannot_be_hunted_in_is_named(text, advice):
+    with pytest.raises((InputError, armfast.ArmfastWarning), match=advice):
+        read(text)

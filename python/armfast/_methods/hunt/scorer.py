@@ -22,13 +22,15 @@ from armfast._contexts.trail import Link
 from armfast._methods.hunt import reasons
 from armfast._methods.hunt.rarity import FACET_WEIGHT, Parts, Rarities, weights_of
 from armfast._methods.hunt.spread import Relations, Spread
-from armfast._methods.hunt.terms import FACETS, PARENT, TRAIT_TABLE, TRAITS, Terms
+from armfast._methods.hunt.terms import FACETS, PARENT, PROGRAM, TRAIT_TABLE, TRAITS, Terms
 from armfast._methods.reasons import Reason, Rule
 from armfast._methods.scorer import State
 
 # Among n processes, chance alone gives some process log2 n bits. A flag takes this many more, which
 # chance gives once in 32 logs.
 MARGIN = 5.0
+# Hosts of one kind share most of their programs, whatever has happened on one of them.
+STRANGE_SHARE, FEWEST_TO_COMPARE = 0.9, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,18 @@ class Hunt:
 
     def score(self, context: Context, settings: _core.Settings) -> NDArray[np.float64]:
         return np.sqrt(self.sheet(context, settings).spread.total)
+
+    def misfit(self, context: Context) -> str | None:
+        """A warning, if the context is too unlike the baseline to be judged by it."""
+        sheet = self.sheet(context)
+        programs = np.unique(sheet.terms.having(PROGRAM))
+        strange = sheet.numbers[programs[programs >= 0]] < 0
+        if len(strange) < FEWEST_TO_COMPARE or strange.mean() < STRANGE_SHARE:
+            return None
+        return (
+            f"{int(strange.sum()):,} of {len(strange):,} programs are never in the baseline, so "
+            "nearly every process looks rare. Use a baseline of similar hosts, or none."
+        )
 
     def explain(self, context: Context, row: int) -> Sequence[Reason]:
         sheet = self.sheet(context)

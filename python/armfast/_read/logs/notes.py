@@ -68,8 +68,12 @@ def skipped_notes(counts: Counts) -> list[str]:
         "UTC, and a date with slashes as month first where it can be.",
         "undated": "The journal's text has no year, so its processes have no times. "
         "`journalctl -o json` keeps them.",
-        "zoneless": f"The time zone of {events('zoneless')} is not logged, and was taken for UTC."
-        + " A date such as 3/4/2025 was read with the month first." * bool(counts["month_first"]),
+        "zoneless": f"The time zone of {events('zoneless')} is not logged, and was taken for UTC.",
+        "month_first": "A date such as 3/4/2025 was read with the month first."
+        + " Other dates start with the day, which settles it for a file, but not for a stream."
+        * bool(counts["day_first"]),
+        "untimed": f"Could not read the time of {events('untimed')}. Where pids tell processes "
+        "apart, the order of the file was taken for the order in time.",
         "undirected": f"Left out {events('undirected', 'connection')} whose direction is missing, "
         "or is in a language that armfast does not know.",
         "unknown_call": f"Left out the addresses of {events('unknown_call')}, whose system calls "

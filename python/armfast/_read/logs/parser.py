@@ -71,6 +71,10 @@ class LogParser:
         """Name the host of the records that name none."""
         self._reader.set_default_host(host.encode(errors="backslashreplace"))
 
+    def set_day_first(self, day_first: bool) -> None:
+        """Say whether a date such as 3/4/2025 starts with the day."""
+        self._reader.set_day_first(day_first)
+
     def feed(self, chunk: bytes) -> None:
         """Read on. A half-written last record waits for the next chunk."""
         self._reader.feed(chunk, False, self._settings)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import difflib
 import re
 from collections.abc import Mapping
@@ -33,6 +34,7 @@ _LIKELY = [
     ("guid", f"proc(ess)? ({_GUID}|id)", _ANY),
     ("command_line", "(process )?(cmd|command) line", _ANY),
     ("command_line", "(cmd|command|args|argv|arguments)", _ANY),
+    ("executable", "new process name", _PATH),
     ("executable", f"({_PROGRAM}|proc(ess)? path)", _PATH),
     ("executable", "(^(folder |file )?path|proc(ess)?( name)?)", _PATH),
     ("executable", f"({_PROGRAM}|proc(ess)?( name)?|comm)", "[a-z]"),
@@ -45,12 +47,24 @@ _LIKELY = [
     ("port", f"{_PEER} port", _NUMBER),
 ]
 _EVENT = re.compile(r"<Event[\s>].*</Event>|type=\w+ msg=audit\(\d", re.S)
+# Forms that hold too little, or are laid out only for the eye: how each starts, and what to use.
+_UNFIT = [
+    (rb"NODE,EVENT,DATE,TIME,SERIAL_NUM,", "`ausearch --format csv`", "`ausearch --raw`"),
+    (rb"Event\[\d+\]:?\s+Log Name:", "`wevtutil qe /f:text`", "`wevtutil qe /f:xml`"),
+    (rb"TimeCreated +: .*\s+ProviderName +: ", "`Format-List`", "`ConvertTo-Json` or `Export-Csv`"),
+]
 # In JSON, a field that only some events have may come after the head.
 _OCCASIONAL = ("address", "port", "file")
 
 
 def advice_on(head: bytes, name: str) -> Message | None:
     """How to read the file as a log, if its columns look like those of process events."""
+    for start, form, better in _UNFIT:
+        if re.match(start, head.removeprefix(codecs.BOM_UTF8).lstrip()):
+            template = (
+                "{} is the output of {}, which armfast cannot hunt in. Export with {} instead"
+            )
+            return words(template, Place(name), form, better)
     if not any(word in head.lower() for word in (b"pid", b"proc", b"<event", b"audit(")):
         return None
     values = sample_of(head).values
@@ -58,7 +72,19 @@ def advice_on(head: bytes, name: str) -> Message | None:
         if column != "_raw" and cells and all(map(_EVENT.search, cells)):
             template = "In {}, the column {} holds whole events. To hunt in them, rename it to _raw"
             return words(template, Place(name), shown(column))
-    if not (guess := _guess(values)):
+    guess = _guess(values)
+    if not guess.keys() & {"pid", "guid"}:
+        template = (
+            "{} looks like process events, but has no column of process ids. To hunt in it, export "
+            "it again with the ids of each process and of its parent"
+        )
+        relatives = guess.keys() & {"parent_executable", "parent_command_line"}
+        return words(template, Place(name)) if relatives and "command_line" in guess else None
+    # A table of students may have the columns "pid" and "program" too.
+    is_sure = guess.keys() & {"parent_pid", "parent_guid", "command_line"} or (
+        "executable" in guess and _mostly(values[guess["executable"]], _PATH)
+    )
+    if not (is_sure and guess.keys() & {"executable", "command_line"}):
         return None
     template = (
         "{} looks like process events, but in no format that armfast knows. To hunt in it, name "
@@ -67,7 +93,7 @@ def advice_on(head: bytes, name: str) -> Message | None:
     return words(template, Place(name), Option("fields", guess))
 
 
-def _guess(values: Values) -> dict[str, str] | None:
+def _guess(values: Values) -> dict[str, str]:
     spaced = {column: _spaced(column) for column in values}
     guess: dict[str, str] = {}
     for field, ending, look in _LIKELY:
@@ -84,14 +110,6 @@ def _guess(values: Values) -> dict[str, str] | None:
     # A process must be named in the same way as a parent.
     if not {"guid", "parent_guid"} <= guess.keys():
         guess = {field: column for field, column in guess.items() if not field.endswith("guid")}
-    # A table of students may have the columns "pid" and "program" too.
-    is_sure = guess.keys() & {"parent_pid", "parent_guid", "command_line"} or (
-        "executable" in guess and _mostly(values[guess["executable"]], _PATH)
-    )
-    if not (
-        is_sure and guess.keys() & {"pid", "guid"} and guess.keys() & {"executable", "command_line"}
-    ):
-        return None
     return dict(sorted(guess.items(), key=lambda pair: pair[0] != "pid"))
 
 

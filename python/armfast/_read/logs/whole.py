@@ -34,6 +34,7 @@ class Account:
     """What became of one file."""
 
     host: str = ""
+    day_first: bool = False
     counts: Counts = field(default_factory=Counter)
     damage: list[str] = field(default_factory=list)
     last: Stamp | None = None
@@ -64,8 +65,27 @@ def read_files(
 
     ``hosts`` are those of the records that name none, if they are settled already.
     """
-    parser, namer = LogParser(options, settings.threads), Namer()
     accounts = [Account() for _ in logs]
+    context = _read(logs, accounts, options, settings, alone, hosts)
+    # One 13/03/2024, even on the last line, shows that the 12/03/2024 before it was in March too.
+    misdated = [bool(own.counts["day_first"] and own.counts["month_first"]) for own in accounts]
+    if any(misdated) and not any(log.source.once for log in logs):
+        for log in logs:
+            log.source.notes.clear()
+        accounts = [Account(day_first=day_first) for day_first in misdated]
+        context = _read(logs, accounts, options, settings, alone, hosts)
+    return context, accounts
+
+
+def _read(
+    logs: Sequence[Log],
+    accounts: Sequence[Account],
+    options: LogOptions,
+    settings: _core.Settings,
+    alone: bool,
+    hosts: Sequence[str] | None,
+) -> Context:
+    parser, namer = LogParser(options, settings.threads), Namer()
     starts = [functools.partial(_blocks, *pair) for pair in zip(logs, accounts, strict=True)]
     tell = _progress(logs, settings)
     with contextlib.closing(read_ahead(starts, _ahead(logs, settings.threads))) as files:
@@ -73,6 +93,7 @@ def read_files(
             source, before = log.source, parser.last_stamp
             account.host = hosts[number] if hosts else namer.host_of(source.name, log.signs.first)
             parser.set_default_host(account.host)
+            parser.set_day_first(account.day_first)
             try:
                 _feed(parser, log, blocks, tell)
             except ArmfastError as error:
@@ -86,7 +107,7 @@ def read_files(
             _settle(account, log, parser, options)
     parser.flush(unfinished=True)
     accounts[-1].counts += parser.take_tally("")[0]
-    return parser.drain_all(), accounts
+    return parser.drain_all()
 
 
 def _blocks(log: Log, account: Account) -> Iterator[bytes]:
