@@ -19,7 +19,8 @@ enum class Act : uint8_t {
   runs_script,
   is_started_by,  // A path.
   is_given,       // A command line.
-  runs_as,        // A user.
+  is_asked,  // The same, from the script that it runs, or with its files' whole paths. For traits.
+  runs_as,   // A user.
   has_integrity,  // A level.
   is_renamed,     // The name that it was built with, which may be its own.
   names_no_maker,

@@ -16,6 +16,7 @@ namespace armfast::logs {
   X(recoded)         /* Events with text that was read as Windows-1252. */                  \
   X(matched_only)    /* Events from a tool that exports only what its rules matched. */     \
   X(interpreted)     /* Records that `ausearch -i` rewrote. */                              \
+  X(emptied)         /* Audit records whose text the journal's export left out. */          \
   X(undated)         /* Audit records without their stamp. */                               \
   X(zoneless)        /* Events whose time names no zone. */                                 \
   X(month_first)     /* Events whose day and month could be swapped. */                     \

@@ -1,4 +1,5 @@
 // Undoing `ausearch -i`, which writes text without quotes, and numbers as names.
+#include <algorithm>
 #include <vector>
 
 #include "logs/audit/record.hpp"
@@ -67,8 +68,14 @@ size_t value_length(Text rest, Text type, Text name) {
   if (type == "PROCTITLE" || type == "CWD") return rest.size();
   std::string next = " ";
   if (type == "EXECVE" && name != "argc") {
-    const auto position = to_number(name.substr(!name.empty()));
-    next = position ? concat(" a", std::to_string(*position + 1), "=") : " a";
+    // A long argument comes as a2_len, and then as a2[0], a2[1] and so on.
+    Text number = name.substr(!name.empty());
+    const auto position = to_number(take_until(number, '['));
+    if (!position) return std::min(rest.size(), rest.find(' '));
+    const std::string own = concat(" a", std::to_string(*position));
+    const std::string later = concat(" a", std::to_string(*position + 1));
+    return std::min({rest.size(), rest.find(later + '='), rest.find(later + "_len="),
+                     number.empty() ? Text::npos : rest.find(own + '[')});
   } else if (type == "PATH" && name == "name") {
     next = contains(rest, " inode=") ? " inode=" : " nametype=";
   } else if (name == "exe" || name == "comm" || name == "exit") {

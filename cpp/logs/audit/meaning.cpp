@@ -171,6 +171,37 @@ void read_other(const AuditPart& record, Sorted& records, Event& event, Arena& a
   event.audit.from_kernel &= !record.type.starts_with("DAEMON_");
 }
 
+// What a command means where its words do not say it all, and otherwise nothing. A script runs as
+// its interpreter, and a program that works on files finds them from the current folder.
+Text spelled_out(const Event& event, Text cwd_record, Arena& arena) {
+  constexpr Text kWorksOnFiles =
+      "cat cp mv ln rm install tee sed vi vim vim.basic vim.tiny nano tar zip head tail less more "
+      "strings base64 xxd scp shred truncate chmod";
+  Text rest = event.actor.command_line;
+  for (const auto& [act, script] : event.deeds) {
+    if (act != Act::runs_script) continue;
+    // The kernel puts the interpreter and at most one option before the script's name.
+    for (int skipped = 0; skipped < 2; ++skipped) {
+      take_until(rest, ' ');
+      if (base_name(rest.substr(0, rest.find(' '))) == base_name(script)) return rest;
+    }
+    return {};
+  }
+  if (cwd_record.empty() || !is_one_of(base_name(event.actor.image), kWorksOnFiles)) return {};
+  const Text folder = AuditFields(cwd_record).text(Key::cwd, arena);
+  if (!folder.starts_with('/')) return {};
+  std::string whole(take_until(rest, ' '));
+  bool changed = false;
+  while (!rest.empty()) {
+    const Text word = take_until(rest, ' ');
+    const bool relative =
+        !word.empty() && (is_letter(word[0]) || word[0] == '.') && !contains(word, "+");
+    whole.append(" ").append(relative ? resolve_path(folder, word, arena) : word);
+    changed |= relative;
+  }
+  return changed ? arena.keep(whole) : Text();
+}
+
 int64_t user_number(Text text) { return text == "root" ? 0 : to_id(text); }
 
 // False if the records name no process and no boot.
@@ -225,6 +256,7 @@ bool read_event(std::span<const AuditPart> parts, Sorted& records, Event& event,
     std::stable_sort(records.paths.begin(), records.paths.end(), by_item);
   }
   if (records.call) read_call(records, event, arena, meaning);
+  if (event.life == Life::starts) event.add(Act::is_asked, spelled_out(event, records.cwd, arena));
   return true;
 }
 

@@ -165,8 +165,10 @@ std::optional<AuditRecord> parse_audit_record(Text line, Arena& arena) {
     if (const size_t node = prefix.rfind("node="); node != Text::npos) {
       rest = prefix.substr(node + 5);
       record.node = take_until(rest, ' ');
-    } else if (const auto syslog = parse_syslog(prefix)) {
-      record.node = syslog->host;
+    }
+    // Hosts that were never given a name all have the same one.
+    if (record.node.empty() || record.node.starts_with("localhost")) {
+      if (const auto syslog = parse_syslog(prefix)) record.node = syslog->host;
     }
   }
   return record;

@@ -274,9 +274,10 @@ void Describer::add_command(Text image, bool on_linux, Text command_line) {
 
 void Describer::add_traits(Text image, const Deed& deed) {
   // One file can be many programs, which the first word of the command line tells apart.
+  const bool many =
+      image.ends_with("/busybox") || image.ends_with("/kmod") || image.ends_with("-multi");
   std::string alias;
-  if (deed.act == Act::is_given &&
-      (image.ends_with("/busybox") || image.ends_with("/kmod") || image.ends_with("-multi"))) {
+  if (deed.act == Act::is_asked || (deed.act == Act::is_given && many)) {
     alias = program_name(deed.object.substr(0, deed.object.find(' ')));
   }
   if (finder_of_.bytes() > kMostRemembered / 64) finder_of_ = {}, finders_.clear();
@@ -286,7 +287,7 @@ void Describer::add_traits(Text image, const Deed& deed) {
     finders_.emplace_back(alias.empty() ? image : Text(alias));
   }
   std::vector<size_t> found;
-  finders_[finder].find(deed, found);
+  finders_[finder].find(deed.act == Act::is_asked ? Deed{Act::is_given, deed.object} : deed, found);
   for (const size_t trait : found) add(View::traits, traits()[trait].words);
 }
 

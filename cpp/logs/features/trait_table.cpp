@@ -19,6 +19,7 @@ constexpr Group kGroups[] = {
     {"server", "w3wp sqlservr umworkerprocess httpd apache nginx php-fpm php-cgi lighttpd tomcat "
                "java uwsgi gunicorn caddy mysqld mariadbd postgres mongod memcached valkey-server "
                "redis-server redis-check-rdb named vsftpd proftpd exim slapd"},
+    {"loader", "ld-linux-x86-64.so ld-linux-aarch64.so ld-linux.so"},
     {"viewer", "winword excel powerpnt outlook onenote msaccess mspub visio eqnedt acrord acrobat "
                "wordpad hh soffice.bin"},
     {"remote", "wmiprvse wsmprovhost winrshost scrcons"},
@@ -41,15 +42,20 @@ constexpr Group kGroups[] = {
                    "^c:\\windows\\system32\\wbem\\wmiprvse.exe$,^c:\\windows\\sysmon*.exe$,"
                    "^c:\\program*\\windows defender,^system$"},
     {"temporary", {}, "^/tmp/,^/var/tmp/,^/dev/shm/,^/run/shm/,^/dev/mqueue/,^/run/lock/"},
-    {"writable", {}, "@temporary,^/home/,^/var/www/,^/run/user/,:\\users\\,:\\programdata\\,"
+    {"writable", {}, "@temporary,^/home/,^/root/,^/var/www/,^/run/user/,:\\users\\,:\\programdata\\,"
                      ":\\windows\\temp\\,:\\windows\\tasks\\,:\\temp\\,:\\tmp\\,:\\perflogs\\,"
                      ":\\$recycle.bin\\,\\spool\\drivers\\color\\,^\\\\,^\\device\\mup\\,"
                      "!:\\programdata\\microsoft\\windows defender"},
     {"program", {}, ".exe$,.dll$,.sys$,.scr$,.xll$,.cpl$,.ps1$,.bat$,.cmd$,.vbs$,.vbe$,.js$,.jse$,"
                     ".wsf$,.hta$,.sct$"},
-    {"secret", {}, "/etc/shadow,/etc/gshadow,/etc/security/opasswd,/.ssh/id_,/.aws/credentials,"
+    // A command may name a private key beside its public one.
+    {"private", {}, "/.ssh/id_,!.pub"},
+    {"secret", {}, "/etc/shadow,/etc/gshadow,/etc/security/opasswd,/.aws/credentials,"
+                   "@private,/.ssh/id_*rsa ,/.ssh/id_*dsa ,/.ssh/id_ed25519 ,"
                    "/.kube/config,/.git-credentials,/.netrc,/.pgpass,/proc/*/mem ,/proc/*/mem$,"
-                   "ntds.dit,\\config\\sam,\\login data,!.pub"},
+                   "ntds.dit,\\config\\sam,\\login data"},
+    {"record", {}, "/var/log/wtmp$,/var/log/btmp$,/var/log/lastlog$,/var/log/auth.log$,/var/log/secure$,"
+                   "/var/log/syslog$,/var/log/messages$,/var/log/audit/audit.log$"},
     {"cron", {}, "/etc/cron,/var/spool/cron,/var/spool/at,/etc/anacrontab"},
     {"unit", {}, "/etc/systemd/system/,/lib/systemd/system/,/.config/systemd/,/etc/init.d/,/etc/rc.local"},
     {"profile", {}, "/.bashrc,/.bash_profile,/.profile,/.zshrc,/etc/profile,/etc/bash.bashrc,"
@@ -87,11 +93,14 @@ const std::vector<Trait>& traits() {
      {{runs, "", "@writable"}}},
     {"runs from a temporary folder", "T1036", mild,
      {{runs, "", "@temporary,\\temp\\,\\users\\public\\,\\downloads\\,\\$recycle.bin\\,\\windows\\tasks\\"},
-      {runs_script, "", "@temporary"}}},
+      {runs_script, "", "@temporary"},
+      {is_given, "@shell @interpreter @loader", "^ /tmp/,^ /var/tmp/,^ /dev/shm/"}}},
     {"runs from memory or from a deleted file", "T1620", grave,
      {{runs, "", "^/memfd:,^/proc/*/fd/,!runc"}, {runs, "@writable", " (deleted)$"}}},
     {"runs from a hidden file or stream", "T1564.001", mild,
-     {{runs, "@temporary", "/."}, {runs_script, "", "/.,+@temporary"}, {runs, "", ":\\*:"}}},
+     {{runs, "@temporary", "/."}, {runs_script, "", "/.,+@temporary"}, {runs, "", ":\\*:"},
+      {runs, "", "^/opt/.,^/etc/.,^/usr/.,^/var/.,^/usr/bin/.,^/usr/sbin/.,^/usr/lib/."},
+      {is_given, "@shell @interpreter @loader", "^ /tmp/.,^ /var/tmp/.,^ /dev/shm/."}}},
     {"has the name of a system program or of a document", "T1036.005", grave,
      {{runs, "svchost lsass csrss services winlogon smss spoolsv taskhostw dllhost explorer rundll",
        ":\\,!:\\windows\\system32\\,!:\\windows\\syswow64\\,!:\\windows\\winsxs\\,!:\\windows\\explorer.exe"},
@@ -118,7 +127,8 @@ const std::vector<Trait>& traits() {
      {{is_started_by, "@shell @interpreter @proxy", "\\services.exe$"}}},
     {"gains privilege", "T1068", grave, {{gains_privilege, "!@login", "!@login"},
       {takes_over_root, "@shell @interpreter @writable", "!@handover"},
-      {does, "@shell @interpreter @writable", "acts as root for another user"}}},
+      {does, "@shell @interpreter @writable", "acts as root for another user"},
+      {is_given, "pkexec", "^ $"}}},
     {"slips past User Account Control", "T1548.002", grave,
      {{is_started_by, "@shell @interpreter @proxy @writable", "@elevator"},
       {sets_key, "@shell @interpreter @proxy @writable reg", "@hijack"},
@@ -138,7 +148,7 @@ const std::vector<Trait>& traits() {
     {"fetches something by its URL", "T1105", mild,
      {{is_given, "@shell @interpreter @proxy curl wget certutil bitsadmin tftp", "http://,https://,ftp://,!://localhost,!://127."}}},
     {"gives a shell to the network", "T1059.004", grave,
-     {{is_given, "", "/dev/tcp/,/dev/udp/, -e /bin/sh , -e /bin/bash , -c /bin/sh , -c /bin/bash -i,exec:*sh"},
+     {{is_given, "", "/dev/tcp/,/dev/udp/, -e /bin/sh , -e /bin/bash , -e sh , -e bash , -c /bin/sh , -c /bin/bash -i,exec:*sh"},
       {is_given, "@shell @interpreter", "socket*dup2,socket*/bin/sh,fsockopen,net.sockets.tcpclient,mkfifo*sh -i,pty.spawn"},
       {connects_to, "sh dash bash zsh cmd"}}},
     {"asks who and where it is", "T1033", mild,
@@ -183,7 +193,7 @@ const std::vector<Trait>& traits() {
      {{reads, "!@login !@accounts !@packager !ssh !ssh-add !ssh-keygen !kubectl", "@secret"},
       {is_given, "cat cp tar zip grep head tail less more strings base dd scp xxd curl esentutl cmd @powershell", "@secret"},
       {is_given, "reg", " save *\\sam , save *\\security , save *\\system "}, {is_given, "ntdsutil", "ifm"},
-      {is_given, "cmdkey vaultcmd", "/list"}}},
+      {is_given, "cmdkey vaultcmd", "/list"}, {is_given, "getent", "^ shadow ,^ gshadow "}}},
     {"writes a program or makes a file runnable", "T1105", mild,
      {{writes, "!@packager !@broker !mscorsvw", "@program,!__psscriptpolicytest"},
       {is_given, "chmod", "+x /tmp/,+x /var/tmp/,+x /dev/shm/, 7* /tmp/, 7* /var/tmp/, 7* /dev/shm/"}}},
@@ -214,7 +224,7 @@ const std::vector<Trait>& traits() {
       {writes, "!@accounts !@packager", "@rights"}, {is_given, "tee sed", "@rights"},
       {is_given, "@shell", ">> /etc/passwd,>> /etc/sudoers,> /etc/sudoers.d/,>> /etc/shadow"}}},
     {"lets a file run with its owner's rights", "T1548.001", grave,
-     {{makes_setuid, "!@packager"}, {is_given, "chmod", " u+s , +s , u+xs , 4755 , 4777 , 6755 "},
+     {{makes_setuid, "!@packager"}, {is_given, "chmod", " u+s , +s , u+xs , 4755 , 4777 , 6755 ,^ 47,^ 45,^ 41,^ 67,^ 047,^ 067"},
       {is_given, "setcap", "cap_setuid,cap_sys_admin,cap_dac_"}}},
     {"preloads a library into other programs", "T1574.006", grave,
      {{writes, "", "^/etc/ld.so.preload"}, {is_given, "@editor @shell env", "/etc/ld.so.preload,ld_preload="}}},
@@ -236,7 +246,8 @@ const std::vector<Trait>& traits() {
      {{is_given, "wevtutil", " cl , clear-log "}, {is_given, "fsutil", "deletejournal"},
       {is_given, "@shell", "clear-eventlog,history -c,unset histfile,histfile=/dev/null"},
       {is_given, "rm shred truncate", "_history , /var/log/wtmp , /var/log/audit, /var/log/auth.log , /var/log/secure "},
-      {deletes, "", "/.bash_history$"}}},
+      {deletes, "", "/.bash_history$"}, {deletes, "rm shred unlink @shell @interpreter @writable", "@record"},
+      {writes, "truncate shred dd cp sed @shell @writable", "@record,!/syslog$,!/messages$"}}},
     {"sets a file's times", "T1070.006", mild,
      {{changes_creation_time, "!@packager !@broker", "@program"}, {is_given, "touch", " -t , -r , -d "}}},
     {"destroys backups or disks", "T1490", grave,

@@ -82,7 +82,7 @@ std::string plain_arguments(Text command_line) {
     const char next = is_space(c) || c == ',' ? ' ' : to_lower(c);
     if (next != ' ' || plain.back() != ' ') plain += next;
   }
-  return plain + ' ';
+  return plain.back() == ' ' ? plain : plain + ' ';
 }
 
 }  // namespace

@@ -104,6 +104,7 @@ Verdict read_journal(Reading& reading) {
     ++reading.tally.foreign;
     return Verdict::counted;
   }
+  reading.tally.emptied += message.empty();
   RecordWriter writer(reading, reading.text(Field::host),
                       parse_time(reading.raw(Field::logged_time)), reading.raw(Field::serial));
   const Text named = take_until(message, ' ');

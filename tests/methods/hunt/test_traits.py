@@ -128,3 +128,40 @@ def test_quotes_and_carets_hide_nothing():
 def test_a_program_cannot_pass_its_name_off_as_a_trait():
     context = load(runs("a.exe", Image="from a temporary folder") + runs("/tmp/a"))
     assert len(set(context.features)) == len(context.features)
+
+
+def executes(command, cwd="/root", exe=None, script=None):
+    """As auditd records it when only execve is watched."""
+    words, exe = command.split(), exe or f"/usr/bin/{command.split()[0]}"
+    arguments = " ".join(f'a{i}="{word}"' for i, word in enumerate(words))
+    files = [script, exe] if script else [exe]
+    paths = [f'PATH item={i} name="{name}" inode={i + 1}' for i, name in enumerate(files)]
+    records = f"EXECVE argc={len(words)} {arguments}", f'CWD cwd="{cwd}"', *paths
+    return syscall(1, 59, *records, pid=7, exe=f'"{exe}"')
+
+
+def script(command):
+    return executes(f"/bin/sh {command}", exe="/usr/bin/dash", script=command.split()[0])
+
+
+# fmt: off
+LINUX = [
+    ("reads stored credentials", executes("cat shadow", "/etc"), executes("cat shadow", "/srv")),
+    ("reads stored credentials", executes("cat .ssh/id_rsa"), executes("cat .ssh/id_rsa.pub")),
+    ("reads stored credentials", runs("cat /a/.ssh/id_rsa /a/.ssh/id_rsa.pub"), runs("cat /a/.ssh/id_ecdsa.pub")),
+    ("reads stored credentials", runs("getent shadow"), runs("getent hosts shadow")),
+    ("changes SSH keys", executes("tee -a authorized_keys", "/root/.ssh"), executes("tee -a config", "/root/.ssh")),
+    ("schedules a task", executes("tee job", "/etc/cron.d"), executes("cat job", "/etc/cron.d")),
+    ("weakens a defence", script("/usr/sbin/service auditd stop"), script("/usr/sbin/service auditd status")),
+    ("asks who and where it is", executes("id"), executes("id -u")),
+    ("runs from a hidden file or stream", runs("bash /tmp/.a"), runs("bash a /tmp/.b")),
+    ("lets a file run with its owner's rights", runs("chmod 4750 a"), runs("chmod 0444 a")),
+    ("erases logs or history", uses("/var/log/wtmp", 241, "/usr/bin/bash"), uses("/var/log/wtmp", 1, "/usr/sbin/sshd")),
+    ("is a shell that a service started", runs("sh -c id", "/usr/lib/postgresql/15/bin/postgres"), runs("sh -c id", "/usr/bin/psql")),
+]
+# fmt: on
+
+
+@pytest.mark.parametrize(("trait", "having", "alike"), LINUX, ids=[case[0] for case in LINUX])
+def test_a_trait_as_linux_logs_it(trait, having, alike):
+    assert trait in traits_in(having) and trait not in traits_in(alike)

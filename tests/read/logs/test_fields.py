@@ -180,6 +180,7 @@ def test_a_column_of_whole_events_is_pointed_out(spell):
             "NODE,EVENT,DATE,TIME,SERIAL_NUM,HOW\n,SYSCALL,03/04/24,00:00:01,1,sh\n",
             "ausearch --raw",
         ),
+        ("__CURSOR=s=1\n_TRANSPORT=audit\nMESSAGE=SYSCALL pid=7\n", "-o json --all"),
         ("Event[0]:\n  Log Name: Security\n  Event ID: 4688\n", "/f:xml"),
         ("\nTimeCreated  : 3/4/2031 9:17:14\nProviderName : A\nId   : 1\n", "ConvertTo-Json"),
         ("ProcessCommandLine,InitiatingProcessFileName\na b,c.exe\n", "no column of process ids"),

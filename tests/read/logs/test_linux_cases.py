@@ -13,7 +13,7 @@ from armfast import ArmfastWarning, InputError
 from armfast._cli import main
 from armfast._read.logs import whole
 from armfast._read.logs.parser import LogParser
-from log_samples import CASES, by_pid, lacking, read, rows, tree
+from log_samples import CASES, by_pid, lacking, read, rows, syscall, tree
 
 LINUX = CASES / "linux"
 ARMFAST = [sys.executable, "-m", "armfast"]
@@ -249,3 +249,36 @@ def test_a_line_that_runs_on_for_gigabytes_is_given_up(tmp_path, monkeypatch):
     assert sum(fed) < 2 * whole.LONGEST_DAMAGE
     with pytest.raises(InputError, match="a line of more than"):
         read(path, strict=True)
+
+
+def test_ausearch_writes_a_long_argument_in_pieces():
+    stamp = "msg=audit(03/04/24 00:00:24.000:119) :"
+    log = f"type=EXECVE {stamp} argc=4 a0=sh a1=-c a2_len=16 a2[0]=ls -l an\n"
+    log += f"type=EXECVE {stamp}  a2[1]=y a thing a3=last\n"
+    log += f"type=SYSCALL {stamp} arch=x86_64 syscall=execve pid=7 exe=/bin/sh key=(null)\n"
+    assert list(read(log).details["command_line"]) == ['sh -c "ls -l any a thing" last']
+
+
+def test_the_journal_leaves_out_long_records():
+    entry = {"_TRANSPORT": "audit", "_AUDIT_ID": "9", "__REALTIME_TIMESTAMP": "1709510424000900"}
+    call = {
+        "_AUDIT_TYPE": "1300",
+        "MESSAGE": 'SYSCALL arch=c000003e syscall=59 pid=7 exe="/bin/a" key=(null)',
+    }
+    log = [entry | call, entry | {"_AUDIT_TYPE": "1309", "MESSAGE": None}]
+    assert "1 long record" in read("".join(f"{json.dumps(own)}\n" for own in log)).notes[-1]
+
+
+def test_the_syslog_names_a_host_that_calls_itself_localhost():
+    line = f"node=localhost.localdomain {syscall(1, 59)}"
+    log = "".join(f"May 14 08:00:00 {host} audispd: {line}" for host in ("web", "db"))
+    assert sorted(read(log).details["host"]) == ["db", "web"]
+
+
+def test_events_that_are_in_two_files_get_a_note(tmp_path):
+    events = [syscall(n, 59, pid=n) for n in range(100, 110)]
+    (tmp_path / "audit.log").write_text("".join(events))
+    (tmp_path / "syslog").write_text(
+        "".join(f"May 14 08:00:00 web audispd: {e}" for e in events[3:])
+    )
+    assert "share audit events" in read(tmp_path).notes[-1]

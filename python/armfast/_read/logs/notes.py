@@ -68,6 +68,8 @@ def skipped_notes(counts: Counts) -> list[str]:
         "UTC, and a date with slashes as month first where it can be.",
         "undated": "The journal's text has no year, so its processes have no times. "
         "`journalctl -o json` keeps them.",
+        "emptied": f"The export lacks the text of {events('emptied', 'long record')}, so some "
+        "command lines are not whole. `journalctl -o json --all` keeps it.",
         "zoneless": f"The time zone of {events('zoneless')} is not logged, and was taken for UTC.",
         "month_first": "A date such as 3/4/2025 was read with the month first."
         + " Other dates start with the day, which settles it for a file, but not for a stream."

@@ -50,6 +50,7 @@ _EVENT = re.compile(r"<Event[\s>].*</Event>|type=\w+ msg=audit\(\d", re.S)
 # Forms that hold too little, or are laid out only for the eye: how each starts, and what to use.
 _UNFIT = [
     (rb"NODE,EVENT,DATE,TIME,SERIAL_NUM,", "`ausearch --format csv`", "`ausearch --raw`"),
+    (rb"__CURSOR=", "`journalctl -o export`", "`journalctl -o json --all`"),
     (rb"Event\[\d+\]:?\s+Log Name:", "`wevtutil qe /f:text`", "`wevtutil qe /f:xml`"),
     (rb"TimeCreated +: .*\s+ProviderName +: ", "`Format-List`", "`ConvertTo-Json` or `Export-Csv`"),
 ]

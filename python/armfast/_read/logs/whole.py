@@ -38,6 +38,8 @@ class Account:
     counts: Counts = field(default_factory=Counter)
     damage: list[str] = field(default_factory=list)
     last: Stamp | None = None
+    # Those of its first and last audit records. No two hosts share one.
+    stamps: tuple[Stamp, ...] = ()
 
 
 def read_logs(found: Found, options: LogOptions, settings: _core.Settings) -> Context:
@@ -146,6 +148,10 @@ def _settle(account: Account, log: Log, parser: LogParser, options: LogOptions) 
     if options.strict and (source.notes or damage):
         raise _refusal(source.notes[0] if source.notes else damage)
     account.counts += counts
+    if log.signs.first is not None or counts["audit"]:
+        account.stamps = tuple(
+            own for own in (log.signs.first, parser.last_stamp) if own and own.serial >= 0
+        )
     kept = (
         "What could be read was kept." if counts["used"] or counts["audit"] else "It was skipped."
     )
@@ -197,7 +203,20 @@ def notes_on(
     for account in accounts:
         counts.update(account.counts)
     damage = [*skipped, *(note for account in accounts for note in account.damage)]
-    return conclude(names, n_rows, damage, counts, n_named)
+    return conclude(names, n_rows, damage, counts, n_named) + _copies(names, accounts)
+
+
+def _copies(names: Sequence[str], accounts: Sequence[Account]) -> list[str]:
+    """auditd may write each event to the syslog too, where it has another host's name."""
+    owners: dict[Stamp, int] = {}
+    for number, account in enumerate(accounts):
+        for stamp in account.stamps:
+            if accounts[first := owners.setdefault(stamp, number)].host != account.host:
+                return [
+                    f"{names[first]} and {names[number]} share audit events. If they are from one "
+                    "host, give only one of them, or its processes count twice."
+                ]
+    return []
 
 
 def _refusal(problem: object) -> InputError:
