@@ -116,3 +116,16 @@ def test_every_flag_and_every_prefix_that_was_unique_is_still_taken(name, flags,
             parser.parse_args([name, prefix, "1", "--help"])
         assert not re.search("ambiguous|unrecognized", capsys.readouterr().err), prefix
     assert {*flags} <= {*re.findall(r"--[\w-]+", command(name, "--help"))}
+
+
+def test_a_pickled_review_goes_on():
+    review = unpickled("review")
+    fresh = armfast.Review([{"cron"}] * 90 + [{"backup"}] * 3 + [{"nc"}] * 7)
+    fresh.mark(90, attack=False)
+    assert (review.verdicts, review.next()) == ({90: False}, 93)
+    assert np.array_equal(review.result().scores, fresh.result().scores)
+
+
+def test_the_pickled_head_of_a_ranking():
+    top = unpickled("top")
+    assert [row.row for row in top] == [90, 91] and "backup" in repr(top)

@@ -18,9 +18,20 @@ _MOVED = {
     "_options": ["_basics.options"],
     "_reasons": ["_methods.reasons"],
     "_result": ["_results.result"],
+    "_review": ["_reviews.review"],
+    "_reweigh": [],
     "_rule_frame": ["_results.rules"],
+    "_show": [],
+    "_show.top": ["_results.top"],
     "_vocabulary": ["_contexts.vocabulary", "_methods.unseen"],
 }
+
+
+class _Dropped:
+    """Stands in for what a review makes anew when it is opened."""
+
+    def __init__(self, *_: object) -> None:
+        pass
 
 
 class _Finder:
@@ -30,12 +41,14 @@ class _Finder:
         package, _dot, module = name.partition(".")
         if package != "armfast" or module not in _MOVED:
             return None
-        return ModuleSpec(name, self)  # type: ignore[arg-type]
+        return ModuleSpec(name, self, is_package=module == "_show")  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
+        if module.__name__ == "armfast._reweigh":
+            vars(module).update(Evidence=_Dropped, Reweighed=_Dropped)
         for home in _MOVED[module.__name__.removeprefix("armfast.")]:
             names = vars(import_module(f"armfast.{home}"))
             vars(module).update({k: v for k, v in names.items() if isinstance(v, type)})

@@ -203,6 +203,15 @@ def test_verdicts_on_other_data_are_refused_and_kept(answer, tmp_path, table):
     assert saved(tmp_path) == [("evil", True)]
 
 
+def test_a_verdict_on_a_row_that_is_gone_is_kept(answer, tmp_path):
+    answer("a\nb\nb\n")
+    before, table = saved(tmp_path), tmp_path / "host.csv"
+    table.write_text(table.read_text().replace("evil,", "other,"))
+    status, text = answer("b\n")
+    assert (status, "stay in the file" in text) == (0, True)
+    assert saved(tmp_path)[:3] == before and len(saved(tmp_path)) == 4
+
+
 @pytest.mark.parametrize(
     "content", ["{", "[]", "[" * 10**5, '{"format": "armfast verdicts", "version": 2}'], ids=len
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import shutil
+import sys
 import textwrap
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ class RankedRow:
 
 class Top(Sequence[RankedRow]):
     """The first rows of a ranking. It prints as a table."""
+
+    _n_flagged = sys.maxsize  # For pickles of the first release, which marked no row as unflagged.
 
     def __init__(self, rows: Sequence[RankedRow], title: str, n_flagged: int) -> None:
         self._rows, self._title, self._n_flagged = rows, title, n_flagged

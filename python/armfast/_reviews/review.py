@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armfast._basics.errors import InputError
+from armfast._basics.options import Options
 from armfast._basics.text import counted
 from armfast._contexts.context import changed
 from armfast._methods.choice import choose
@@ -45,6 +46,13 @@ class Review:
         self._skips = np.zeros(len(self._found.scores), np.int32)
         self._asked = np.ones(len(self._skips), bool)
         self._current: Reweighed | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if isinstance(found := state["_found"], Result):  # As the first release pickled it.
+            self._found, self._current = findings_of(found), None
+            self._evidence = evidence_of(self._found, Options())
+            self._asked = np.ones(len(self._skips), bool)
 
     @property
     def verdicts(self) -> Mapping[int, bool]:

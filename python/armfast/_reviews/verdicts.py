@@ -12,6 +12,7 @@ from pathlib import Path
 from armfast._basics.atomic import replacing
 from armfast._basics.errors import InputError
 from armfast._basics.text import counted
+from armfast._basics.warn import warn
 from armfast._contexts.context import Context, merged
 
 FORMAT, VERSION = "armfast verdicts", 1
@@ -34,23 +35,28 @@ class VerdictFile:
         self._content = self._read()
         self._entries = self._parse(self._content) if resumed else []
         self._digests: dict[int, str] = {}
+        self._foreign: list[dict[str, object]] = []
 
     def verdicts(self, context: Context) -> list[tuple[int, bool]]:
         """The saved verdicts, oldest first, by position in the context."""
         wanted = {name for name, _, _ in self._entries}
         ids = map(str, context.ids if wanted else ())
         rows = {name: row for row, name in enumerate(ids) if name in wanted}
-        foreign = [
-            name
-            for name, _, digest in self._entries
-            if name not in rows or digest != self._digest(context, rows[name])
-        ]
-        if foreign:
-            raise InputError(
-                f"{self.path} belongs to other data: of its {counted(len(self._entries), 'row')}, "
-                f"{len(foreign):,} are missing or differ, such as {foreign[0]!r}; {ELSEWHERE}"
+        own, self._foreign = [], []
+        for name, attack, digest in self._entries:
+            if name in rows and digest == self._digest(context, rows[name]):
+                own.append((rows[name], attack))
+            else:
+                self._foreign.append({"id": name, "attack": attack, "digest": digest})
+        if self._foreign:
+            problem = (
+                f"of its {counted(len(self._entries), 'row')}, {len(self._foreign):,} are missing "
+                f"or differ, such as {self._foreign[0]['id']!r}"
             )
-        return [(rows[name], attack) for name, attack, _ in self._entries]
+            if len(self._foreign) >= len(own):
+                raise InputError(f"{self.path} belongs to other data: {problem}; {ELSEWHERE}")
+            warn(f"{self.path}: {problem}. Their verdicts stay in the file, and are not used.")
+        return own
 
     def save(self, context: Context, verdicts: Mapping[int, bool]) -> None:
         """Replace the file. Once this returns, the verdicts survive a crash."""
@@ -63,7 +69,7 @@ class VerdictFile:
             {"id": str(context.ids[row]), "attack": attack, "digest": self._digest(context, row)}
             for row, attack in verdicts.items()
         ]
-        document = {"format": FORMAT, "version": VERSION, "verdicts": entries}
+        document = {"format": FORMAT, "version": VERSION, "verdicts": [*self._foreign, *entries]}
         content = f"{json.dumps(document, indent=1)}\n".encode()
         with replacing(self.path) as file:
             file.write(content)
