@@ -50,7 +50,7 @@ py::dict to_dict(const Tally& tally) {
 py::dict drain(SharedReader& self, bool as_stream, const Settings& settings) {
   const auto locked = self.lock();
   LogReader& reader = *self.reader;
-  Batch batch = call(settings, [&](Runner&) { return reader.drain(); });
+  Batch batch = call(settings, [&](Runner& runner) { return reader.drain(runner); });
   const Processes& processes = reader.processes;
   // Equal texts become one object, and the empty one None.
   std::vector<py::object> objects(reader.symbols.size());
@@ -67,6 +67,7 @@ py::dict drain(SharedReader& self, bool as_stream, const Settings& settings) {
     py::list cells;
     for (const Row row : batch.rows) cells.append(cell(processes[row]));
     out[name] = cells;
+    if (PyErr_CheckSignals() != 0) throw py::python_error();
   };
   column("ids", [&](const Process& p) { return text(p.id); });
   column("host", [&](const Process& p) { return text(p.host.symbol); });

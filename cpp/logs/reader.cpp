@@ -208,9 +208,10 @@ void LogReader::flush(bool all, Runner& runner) {
   by_audit_.settle();
 }
 
-Batch LogReader::drain() {
-  by_name_.settle();
-  return processes.drain();
+Batch LogReader::drain(Runner& runner) {
+  Pacer pacer(runner);
+  by_name_.settle(pacer);
+  return processes.drain(pacer);
 }
 
 void LogReader::transfer(Archive& archive) {

@@ -31,7 +31,8 @@ class LogReader {
   // record.
   void flush(bool all, Runner& runner);
 
-  Batch drain();
+  // If the runner stops it, the reader is good for nothing more.
+  Batch drain(Runner& runner);
 
   // The host of records that name none.
   void set_default_host(Text host) { default_host_ = symbols.intern(escape_stray_bytes(host)); }

@@ -24,7 +24,7 @@ inline void check_same(const std::string& first, const std::string& second) {
 inline std::string finish(LogReader& reader, Runner& runner) {
   reader.end_file(runner);
   reader.flush(true, runner);
-  const Batch batch = reader.drain();
+  const Batch batch = reader.drain(runner);
   std::string all;
   std::vector<Text> ids;
   for (size_t i = 0; i < batch.rows.size(); ++i) {

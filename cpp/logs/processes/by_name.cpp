@@ -241,12 +241,13 @@ void ByName::start(const Step& step, std::vector<std::pair<Row, const Step*>>& s
   started.emplace_back(row, &step);
 }
 
-void ByName::settle() {
+void ByName::settle(Pacer& pacer) {
   if (waiting_.empty()) return;
   std::sort(boots_.begin(), boots_.end());
   const Symbols& symbols = processes_.symbols;
   std::vector<const Step*> steps;
   for (const Step& step : waiting_) {
+    pacer.step(0);
     steps.push_back(&step);
     // A GUID's process must be there before a pid can be matched with it.
     for (const Party* party : {&step.actor, &step.parent, &step.target}) {
@@ -280,12 +281,14 @@ void ByName::settle() {
   for (const Source source :
        {Source::sysmon, Source::linux_sysmon, Source::other, Source::security}) {
     for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+      pacer.step(0);
       if ((*step)->life == Life::starts && (*step)->source == source) start(**step, started);
     }
   }
   std::sort(started.begin(), started.end(),
             [](const auto& a, const auto& b) { return a.second < b.second; });
   for (const Step* step : steps) {
+    pacer.step(0);
     if (step->life != Life::starts) {
       apply(*step);
       continue;

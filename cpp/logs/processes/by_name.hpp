@@ -15,7 +15,7 @@ class ByName {
   void add(Step step);
 
   // Applies the steps that wait.
-  void settle();
+  void settle(Pacer& pacer);
 
   size_t waiting_starts() const { return starts_; }
   void transfer(Archive& archive);

@@ -89,7 +89,7 @@ std::string Processes::plain_id(const Process& process) const {
 }
 
 // Sorts the rows, and gives an id to those without. One that is in use gets "@host" or "#2".
-void Processes::name(std::vector<Row>& rows) {
+void Processes::name(std::vector<Row>& rows, Pacer& pacer) {
   struct Entry {
     Time time;
     Text id;
@@ -99,6 +99,7 @@ void Processes::name(std::vector<Row>& rows) {
   std::vector<Entry> entries;
   entries.reserve(rows.size());
   for (const Row row : rows) {
+    pacer.step(0);
     const Process& process = all_[row];
     entries.push_back({process.dated ? process.first_seen : kNoTime,
                        process.id ? symbols[process.id] : ids.keep(plain_id(process)), row});
@@ -117,6 +118,7 @@ void Processes::name(std::vector<Row>& rows) {
     std::sort(entries.begin(), entries.end(), before);
   NumberMap repeats;
   for (size_t i = 0; i < entries.size(); ++i) {
+    pacer.step(0);
     Process& process = all_[rows[i] = entries[i].row];
     if (process.id) continue;
     Symbol id = symbols.intern(entries[i].id);
@@ -133,7 +135,7 @@ void Processes::name(std::vector<Row>& rows) {
   }
 }
 
-Batch Processes::drain() {
+Batch Processes::drain(Pacer& pacer) {
   for (Row row = 0; row < end() && !waiting_.empty(); ++row) {
     is_child_[pair_key(all_[row].parent, static_cast<uint64_t>(all_[row].pid))] = 0;
   }
@@ -141,12 +143,12 @@ Batch Processes::drain() {
     if (holds(row)) decide(row, condition, true);
   }
   waiting_.clear(), is_waiting_ = is_child_ = {};
-  for (const Row row : changed_) complete(row);
+  for (const Row row : changed_) pacer.step(0), complete(row);
   link_files();
 
   Batch batch;
   batch.rows.swap(changed_);
-  name(batch.rows);
+  name(batch.rows, pacer);
   std::vector<int64_t> position(end(), -1);
   std::vector<uint32_t> column(symbols.size(), 0);
   size_t entries = 0;
@@ -159,6 +161,7 @@ Batch Processes::drain() {
   entries = 0;
   for (const Row row : batch.rows) {
     Process& process = all_[row];
+    pacer.step(process.features.size());
     process.changed = false;
     for (const Symbol feature : process.features.slots()) {
       batch.indices[entries] = feature;

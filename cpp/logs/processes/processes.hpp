@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "logs/features/features.hpp"
+#include "runner.hpp"
 
 namespace armfast::logs {
 
@@ -96,7 +97,7 @@ class Processes {
   void add(Row row, Deed deed);
 
   // The processes that are new or gained a feature since the last call, with all their features.
-  Batch drain();
+  Batch drain(Pacer& pacer);
 
   // Removes the drained processes with these ids.
   void forget(std::span<const Text> ids);
@@ -119,7 +120,7 @@ class Processes {
   bool decide(Row row, const Condition& condition, bool finally);
   void complete(Row row);
   void link_files();
-  void name(std::vector<Row>& rows);
+  void name(std::vector<Row>& rows, Pacer& pacer);
   std::string plain_id(const Process& process) const;
 
   std::deque<Process> all_;

@@ -15,7 +15,7 @@ int main(int count, char** arguments) {
     LogReader reader(Family::any, kAllViews);
     reader.feed(Text(log).substr(0, half), runner);
     reader.flush(true, runner);
-    if (i % 2) reader.drain();
+    if (i % 2) reader.drain(runner);
     reader.feed(Text(log).substr(half, half - half / 8), runner);
     std::ofstream(std::filesystem::path(arguments[1]) / std::to_string(i), std::ios::binary)
         << reader.save();
