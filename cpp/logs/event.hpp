@@ -78,6 +78,9 @@ struct Subject {
   bool is_named() const { return !guid.empty() || pid >= 0; }
 };
 
+// Servers listen below this port, and on every system clients are given ports from here up.
+constexpr int64_t kFirstClientPort = 32768;
+
 // One end of a network connection.
 struct End {
   Text address, name;

@@ -7,8 +7,6 @@
 namespace armfast::logs {
 namespace {
 
-// Servers listen below this port, and on every system clients are given ports from here up.
-constexpr int64_t kFirstClientPort = 32768;
 constexpr int64_t kLastWellKnownPort = 1023;
 
 bool is_absolute(Text path) { return path.starts_with('/') || (path.size() > 2 && path[1] == ':'); }

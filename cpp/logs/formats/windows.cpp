@@ -46,8 +46,6 @@ constexpr uint64_t kDriverLoad = 6, kFirstWmi = 19, kLastWmi = 21;
 constexpr uint64_t kBoot = 4608, kNewProcess = 4688, kProcessExit = 4689, kConnection = 5156;
 // Windows process access rights.
 constexpr uint64_t kReadMemory = 0x10, kWriteMemory = 0x20;
-// Where Linux starts to pick the ports of clients.
-constexpr int64_t kFirstReplyPort = 32768;
 
 // `small` is in lower case.
 bool mentions(Text text, Text small) {
@@ -85,15 +83,15 @@ void read_connection(Reading& reading) {
     event.deeds.push_back({act, by_chance ? Text() : reading.arena.keep(std::to_string(number))});
   };
   // On Linux the destination of an inbound event is always the host, and a reply counts as one.
-  const bool client = event.on_linux && destination.port >= kFirstReplyPort;
+  const bool client = event.on_linux && destination.port >= kFirstClientPort;
   const bool reply = inbound && client && mentions(reading.raw(F::protocol), "udp");
   event.add(Act::does, inbound && !reply ? "accepts a connection" : "makes a connection");
   if (reply) std::swap(source, destination);
   if (!inbound || reply) {
     event.add(Act::connects_to, destination.address);
     port(Act::connects_to_port, destination.port,
-         event.on_linux && destination.port >= kFirstReplyPort &&
-             (reply || source.port < kFirstReplyPort));
+         event.on_linux && destination.port >= kFirstClientPort &&
+             (reply || source.port < kFirstClientPort));
     event.traffic = Event::Traffic::outbound;
   } else if (event.on_linux) {
     event.add(Act::is_reached_from, source.address);
