@@ -3,6 +3,7 @@
 import importlib
 import sys
 from collections.abc import Mapping
+from itertools import chain
 from types import ModuleType
 from typing import Any
 
@@ -41,8 +42,11 @@ def _of_one_type(column: Any) -> Any:
     """Only pandas holds numbers beside words, in a column or a tuple. Elsewhere they are text."""
     if not isinstance(column, list | tuple):
         return column
-    parts = (p for cell in column for p in (cell if isinstance(cell, tuple | list) else (cell,)))
-    if len({isinstance(part, str) for part in parts if part is not None}) < 2:
+    kinds = set(map(type, column))
+    if nested := {kind for kind in kinds if issubclass(kind, tuple | list)}:
+        parts = chain.from_iterable(cell for cell in column if type(cell) in nested)
+        kinds = (kinds - nested) | set(map(type, parts))
+    if len({issubclass(kind, str) for kind in kinds - {type(None)}}) < 2:
         return column
     return list(map(_as_text, column))
 

@@ -27,7 +27,6 @@ _CLOCK = r"(?P<clock>[0-9]{1,9}(?::[0-5][0-9]){1,2}(?:[.][0-9]{1,9})?)"
 # As pandas, Python and spreadsheets write one: "1 days 02:03:04", "1 day, 2:03:04", "26:03:04".
 _DURATION = re.compile(rf"(?:(?P<days>-?[0-9]{{1,9}}) days?,? [+]?)?{_CLOCK}")
 _MIDNIGHT = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00:00(?:[.]0+)?")
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:,[0-9]{3})*(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?%?")
 
 
 def is_missing(value: Any) -> bool:
@@ -98,10 +97,6 @@ def split_items(text: str, separator: str) -> list[str]:
     else:
         items = text.split(separator) if separator else [text]
     return list(filter(None, map(str.strip, items)))
-
-
-def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text) is not None
 
 
 def natural_order(text: str) -> tuple[bool, int, str]:

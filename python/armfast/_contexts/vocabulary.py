@@ -158,12 +158,13 @@ class Vocabulary:
             for name, how in (schema.columns.items() if fitted else ())
             if name not in fitted and how.names_features and how.use not in (Use.FLAG, Use.COUNT)
         ]
+        if not new:
+            return ()
         template = (
             "The model was not fitted on {}, so every value there is new to it. To leave that out, "
             "give {}."
         )
-        note = words(template, some(new), Option("exclude", new), kind="new columns")
-        return (note,) if new else ()
+        return (words(template, some(new), Option("exclude", new), kind="new columns"),)
 
     def _views_of(self, features: Sequence[Hashable], context: Context) -> Sequence[str] | None:
         if context.views is None or features == context.features:

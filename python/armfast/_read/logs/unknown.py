@@ -60,8 +60,9 @@ _OCCASIONAL = ("address", "port", "file")
 
 def advice_on(head: bytes, name: str) -> Message | None:
     """How to read the file as a log, if its columns look like those of process events."""
+    text = head.removeprefix(codecs.BOM_UTF8).lstrip()
     for start, form, better in _UNFIT:
-        if re.match(start, head.removeprefix(codecs.BOM_UTF8).lstrip()):
+        if re.match(start, text):
             template = (
                 "{} is the output of {}, which armfast cannot hunt in. Export with {} instead"
             )

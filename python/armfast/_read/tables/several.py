@@ -165,14 +165,16 @@ def _near_miss(
 ) -> list[str]:
     """A doubt about exports that would have been stacked, but for a difference in the header."""
     named = [context.ids for context in contexts if not isinstance(context.ids, range)]
-    if shared_id(named) is None and (cause := _spelled_apart(headings)):
+    if shared_id(named) is not None:
+        return []
+    if cause := _spelled_apart(headings):
         template = (
             "The files {} look like parts of one table, but {}, so they were joined side by side. "
             "To stack them, give them the same header; if all is well, give {combine='join'}."
         )
         return [doubt(template, some(files, 3), cause)]
     common, every = frozenset.intersection(*headings), frozenset.union(*headings)
-    if len(common) < 2 or 2 * len(common) <= len(every) or shared_id(named) is not None:
+    if len(common) < 2 or 2 * len(common) <= len(every):
         return []
     differing = sorted(every - common, key=str)
     template = (

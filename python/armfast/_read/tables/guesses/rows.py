@@ -59,12 +59,12 @@ def _filled_down(table: Table, options: TableOptions) -> Table:
         return table
     if 0 not in table.roles.used or not names.names_a_basket(cells.names[0]):
         return table
+    if all(names.item_rank(name) is None for name in cells.names[1:]):
+        return table
     key, codes = table.column(0), cells.codes(0)
     missing = np.isin(codes, [c for c in key.codes.tolist() if is_missing(cells.values[c])])
     # A few gaps are more likely ids that were lost.
     if missing[0] or missing.mean() < 0.2 or len(key.distinct) < key.filled:
-        return table
-    if all(names.item_rank(name) is None for name in cells.names[1:]):
         return table
     above = np.maximum.accumulate(np.where(missing, 0, np.arange(len(codes))))
     note = f"Each empty cell of {shown(key.name)} was taken to repeat the one above it."
